@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from .fitting.many import fit_many
     from .fitting.result import Fit
     from .fitting.storage import load
-    from .inference.ranking import compare, likelihood_ratio_test
+    from .inference.ranking import compare
+    from .inference.ratio import likelihood_ratio_test
     from .inference.recovery import recover
     from .modelling.combinators.kijima import kijima
     from .modelling.combinators.limited import lfp
@@ -51,7 +52,8 @@ _HOMES = {
     "inference.recovery": "recover",
     "fitting.result": "Fit",
     "fitting.storage": "load",
-    "inference.ranking": "compare likelihood_ratio_test",
+    "inference.ranking": "compare",
+    "inference.ratio": "likelihood_ratio_test",
     "modelling.combinators.kijima": "kijima",
     "modelling.combinators.limited": "lfp",
     "modelling.combinators.mixture": "mixture",

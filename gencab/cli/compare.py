@@ -16,7 +16,7 @@ def compare(
         list[str] | None,
         typer.Option("--model", "-m", metavar="NAME", help="Repeatable. By default, all that suit the data."),
     ] = None,
-    criterion: Annotated[str, typer.Option(metavar="aicc|aic|bic", help="What to rank by.")] = "aicc",
+    criterion: Annotated[str, typer.Option(metavar="bic|aicc|aic", help="What to rank by.")] = "bic",
     repairable: Annotated[
         bool, typer.Option("--repairable", help="The rows are failures of one repairable unit.")
     ] = False,

@@ -119,6 +119,11 @@ class Lifetimes(Records):
     def failures(self) -> float:
         return float(self.count[np.isfinite(self.upper)].sum())
 
+    @property
+    def _evidence(self) -> float:
+        # Survivors add almost nothing to what is known of a model's form.
+        return self.failures
+
     @cached_property
     def _exact(self) -> np.ndarray:
         return (self.lower == self.upper) & (self.count > 0)

@@ -23,7 +23,12 @@ class Records(Frozen, ABC):
     @property
     @abstractmethod
     def size(self) -> float:
-        """The number of observations, as AICc and BIC count them."""
+        """The number of observations."""
+
+    @property
+    def _evidence(self) -> float:
+        """The sample size of AICc and BIC."""
+        return self.size
 
     @abstractmethod
     def _rescaled(self, factor: float) -> Any:

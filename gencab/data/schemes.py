@@ -8,6 +8,8 @@ from .lifetimes import CAUSE_SEPARATOR, Lifetimes
 from .nonparametric import kaplan_meier
 
 _MOST_UNITS = 10_000_000
+# On average. Fewer units say too little of when their observation ends.
+_SMALLEST_COHORT = 5
 
 
 def single_units(data: Lifetimes) -> Lifetimes:
@@ -25,13 +27,47 @@ def stops_at_a_failure(units: Lifetimes) -> bool:
 
 
 def ends_of_observation(units: Lifetimes, random: np.random.Generator) -> Reals:
-    """A survivor keeps its own. A failed unit's is drawn from the Kaplan-Meier estimate of those beyond its failure."""
-    time, censored = units.time, np.isinf(units.upper)
+    """A survivor keeps its own. A failed unit's is drawn from those of like units that outlasted its failure."""
+    ends = units.time
+    for rows in _cohorts(units):
+        time, censored = ends[rows], np.isinf(units.upper[rows])
+        entry = None if units.entry is None else units.entry[rows]
+        if entry is not None and _ends_follow_entry(time[censored], entry[censored]):
+            drawn = entry + _drawn_ends(time - entry, censored, None, random)
+            oldest = time.max()
+            # Several withdrawals at the greatest age show a limit on age as well.
+            drawn = np.minimum(drawn, oldest) if np.count_nonzero(censored & (time == oldest)) > 1 else drawn
+        else:
+            drawn = _drawn_ends(time, censored, entry, random)
+        ends[rows] = np.where(censored, time, np.maximum(drawn, time))
+    return ends
+
+
+def _cohorts(units: Lifetimes) -> list[np.ndarray]:
+    """Units that were watched alike: those under one test condition, and late entrants apart from new units."""
+    cohort = np.zeros(len(units), np.int64)
+    for column in units.covariates.values():
+        levels, level = np.unique(column, return_inverse=True)
+        joint = np.unique(cohort * len(levels) + level, return_inverse=True)[1]
+        cohort = joint if (joint.max() + 1) * _SMALLEST_COHORT <= len(units) else cohort
+    if units.entry is not None and _SMALLEST_COHORT <= np.count_nonzero(units.entry) <= len(units) - _SMALLEST_COHORT:
+        cohort = 2 * cohort + (units.entry > 0)
+    order = np.argsort(cohort, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(cohort[order])) + 1)
+
+
+def _ends_follow_entry(ends: Reals, entry: Reals) -> bool:
+    """Whether units were watched for a span of time from their entry, rather than up to an age."""
+    return len(ends) > 0 and bool(np.std(ends - entry) <= np.std(ends))
+
+
+def _drawn_ends(time: Reals, censored: np.ndarray, entry: Reals | None, random: np.random.Generator) -> Reals:
+    """From the Kaplan-Meier estimate of the ends beyond each time."""
     # A unit that fails at the moment others are withdrawn has not outlived them.
-    steps = kaplan_meier(np.where(censored, time, np.nextafter(time, 0)), censored, units.count, units.entry)
-    reached = np.append(1.0, steps.survival)[np.searchsorted(steps.end, time)]
+    steps = kaplan_meier(np.where(censored, time, time * (1 - 1e-12)), censored, np.ones(len(time)), entry)
+    reached = np.append(1.0, steps.survival)[np.searchsorted(steps.end, time * (1 - 1e-12))]
     place = np.searchsorted(-steps.survival, -reached * random.random(len(time)), side="right")
-    return np.where(censored, time, np.maximum(np.append(steps.end, np.inf)[place], time))
+    return np.append(steps.end, np.inf)[place]
 
 
 def is_current_status(units: Lifetimes) -> bool:

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
+from ..data.rounding import rounding_notes
 from ..data.summary import summary_of
 from ..errors import InputError, positive_number, unknown, whole_number
 from ..kernels.calls import evaluate
 from ..modelling.model import Model
 from .choice import explore
+from .few_failures import bias_notes
 from .inputs import prepared
 from .large import explore_large
 from .limits import Limits, limits_for
@@ -55,11 +57,12 @@ def fit(
     limits = check_options(model, bounds=bounds, fixed=fixed, select=select, seed=seed, effort=effort)
     space = Space.around(model, limits, model._extent(data))
     status: Status
+    unsupported: list[str] = []
     is_spike = False
     if space.size:
         summary, how = summary_of(data), (select == "regular", {"effort": effort}, seed)
         outcome = explore(space, data, *how) if summary is None else explore_large(space, data, summary, *how)
-        status, notes = verdict(outcome, data)
+        status, notes, unsupported = verdict(outcome, data)
         values, loglik = outcome.chosen.values, outcome.chosen.loglik
         modes = [
             Mode(
@@ -72,6 +75,8 @@ def fit(
         ]
         is_spike = outcome.chosen.fault is not None and outcome.chosen.fault.kind in ("spike", "thin")
         evaluations, history = outcome.evaluations, outcome.history
+        if status in ("ok", "boundary"):
+            notes += [*bias_notes(space, values, data), *rounding_notes(data)]
     else:
         values = space.decode(np.empty(0))
         loglik = float(evaluate(model._likelihood(data), values)[0])
@@ -96,6 +101,7 @@ def fit(
         version=__version__,
         _is_spike=is_spike,
         _history=tuple((spent, -value) for spent, value in history),
+        _unsupported=tuple(unsupported),
     )
     vars(result)["_space"] = space
     return result

@@ -11,6 +11,7 @@ from ..data.lifetimes import Lifetimes
 from ..data.observations import Observations
 from ..data.records import Records
 from ..data.recurrences import Recurrences
+from ..data.rounding import grid_of, rounded
 from ..data.tables.reading import Request, records_from
 from ..data.tables.table import is_table
 from ..errors import InputError, whole_number
@@ -89,7 +90,7 @@ def _drawn(model: Model, n: int, design: dict[str, Any], values: Reals, random: 
 
 
 def _drawn_like(model: Model, like: Any, values: Reals, random: np.random.Generator) -> Any:
-    return model._resample(values, like, random)
+    return rounded(model._resample(values, like, random), grid_of(like), like)
 
 
 def simulate(

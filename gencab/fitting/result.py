@@ -55,6 +55,8 @@ class Fit:
     _is_spike: bool
     # Evaluations spent, and the log-likelihood of the leading maximum, at each gain of the search.
     _history: tuple[tuple[float, float], ...]
+    # The notes on parts that the data does not support.
+    _unsupported: tuple[str, ...] = ()
 
     @property
     def _values(self) -> Reals:
@@ -89,13 +91,13 @@ class Fit:
 
     @property
     def aicc(self) -> float:
-        """Infinite when there are too few observations for the correction."""
-        spare = self.data.size - self._free - 1
+        """Infinite when there are too few observations for the correction. Of lifetimes, only failures count."""
+        spare = self.data._evidence - self._free - 1
         return self.aic + 2 * self._free * (self._free + 1) / spare if spare > 0 else math.inf
 
     @property
     def bic(self) -> float:
-        return self._free * math.log(self.data.size) - 2 * self.loglik
+        return self._free * math.log(self.data._evidence) - 2 * self.loglik
 
     @property
     def distribution(self) -> Any:

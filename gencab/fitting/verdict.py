@@ -21,27 +21,21 @@ _SAME_STORY = 0.04
 _SIMPLER = "The data cannot support this model: fit a simpler one, or fix a parameter."
 
 
-def verdict(outcome: Outcome, data: Any) -> tuple[Status, list[str]]:
+def verdict(outcome: Outcome, data: Any) -> tuple[Status, list[str], list[str]]:
+    """The status, the notes, and those of them that are about a part without support."""
     chosen, space = outcome.chosen, outcome.examiner.space
     fault = chosen.fault
     if not outcome.converged or (fault is not None and fault.kind == "unsettled"):
-        return "unconverged", [
-            "The search ended while it was still gaining, so a higher maximum may exist. Raise effort."
-        ]
+        lead = "The search ended while it was still gaining, so a higher maximum may exist. Raise effort."
+        return "unconverged", [lead], []
     if fault is None:
-        limits = boundary_notes(space, chosen.values)
-        notes = [
-            *limits,
-            *_set_aside(outcome),
-            *_ties(outcome),
-            *_weak_parts(outcome, data),
-            *_below_zero(space, chosen),
-        ]
-        return "boundary" if limits else "ok", notes
+        limits, weak = boundary_notes(space, chosen.values), _weak_parts(outcome, data)
+        notes = [*limits, *_set_aside(outcome), *_ties(outcome), *weak, *_below_zero(space, chosen)]
+        return "boundary" if limits else "ok", notes, weak
     if fault.kind == "limit" or (fault.kind == "spike" and not space.model._parts):
         lead = f"There is no maximum: {fault.text}. The values shown are only where the search stopped."
-        return "no-maximum", [lead, _advice(outcome)]
-    return "degenerate", [f"This fit is degenerate: {fault.text}.", *_set_aside(outcome), _advice(outcome)]
+        return "no-maximum", [lead, _advice(outcome)], []
+    return "degenerate", [f"This fit is degenerate: {fault.text}.", *_set_aside(outcome), _advice(outcome)], []
 
 
 def at_limit(space: Space, values: np.ndarray) -> list[tuple[str, float]]:

@@ -1,11 +1,14 @@
 """The parametric bootstrap: data drawn from the fit, observed as the real data was, and fitted again."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
+from ..data.lifetimes import Lifetimes
+from ..data.rounding import Grid, grid_of, rounded
 from ..errors import InputError, whole_number
 from ..fitting.fit import fit as fit_model
 from ..fitting.inputs import as_records
@@ -13,6 +16,7 @@ from ..fitting.result import Fit
 from ..kernels.arrays import Reals
 from ..parallel import run_all
 from ..words import plural
+from .unrounding import unrounded
 
 Result = TypeVar("Result")
 
@@ -26,9 +30,23 @@ def refit(fit: Fit, data: Any) -> Fit:
     )
 
 
-def _replicate(fit: Fit, statistic: Callable[[Any], Result], seed: int, index: int) -> Result | None:
+def _source(fit: Fit) -> tuple[Reals, Grid | None]:
+    """The values to simulate from, and the grid to round to. A fit of rounded times has their bias in it already."""
+    grid = grid_of(fit.data)
+    if grid is None or not grid.matters:
+        return fit._values, grid
+    if not isinstance(fit.data, Lifetimes) or (fit.data.cause is not None and fit.model._uses_causes):
+        # Neither recurrences nor failures of a known cause can be fitted as intervals.
+        return fit._values, replace(grid, way="up")
+    source, grid = unrounded(partial(refit, fit), fit.data, grid)
+    return (source or fit)._values, grid
+
+
+def _replicate(
+    fit: Fit, values: Reals, grid: Grid | None, statistic: Callable[[Any], Result], seed: int, index: int
+) -> Result | None:
     random = np.random.default_rng([seed, index])
-    data = as_records(fit.model, fit.model._resample(fit._values, fit.data, random))
+    data = rounded(as_records(fit.model, fit.model._resample(values, fit.data, random)), grid, fit.data)
     try:
         return statistic(data)
     except InputError:
@@ -41,15 +59,18 @@ def replicated(
 ) -> tuple[list[Result], list[str]]:
     """`statistic` of each simulated data set that has one, and a note on those that have none."""
     require_estimate(fit)
-    job = partial(_replicate, fit, statistic, whole_number("seed", seed, 0))
+    values, grid = _source(fit)
+    job = partial(_replicate, fit, values, grid, statistic, whole_number("seed", seed, 0))
     results = run_all(job, range(whole_number("replicates", replicates, 1, MOST_REPLICATES)), "Bootstrap", workers)
     kept = [result for result in results if result is not None]
     if not kept:
         raise InputError("No simulated sample could be fitted: there are too few failures for a bootstrap.")
-    lost = len(results) - len(kept)
-    return kept, [f"{plural(lost, 'simulated sample')} of {replicates} could not be fitted and are left out."] * (
-        lost > 0
-    )
+    notes = []
+    if lost := len(results) - len(kept):
+        notes.append(f"{plural(lost, 'simulated sample')} of {replicates} could not be fitted and are left out.")
+    if grid is not None and grid.matters:
+        notes.append(f"The failure times look rounded {grid.way}, to {grid}, so the simulated ones are rounded alike.")
+    return kept, notes
 
 
 def require_estimate(fit: Fit) -> None:

@@ -1,21 +1,28 @@
 """Whether the model could have produced the data."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ..data.extent import collapse
 from ..data.lifetimes import Lifetimes
 from ..data.nonparametric import survival_steps
+from ..data.recurrences import Recurrences
 from ..fitting.result import Fit
 from ..kernels.arrays import Reals
+from ..modelling.lifetime import LifetimeModel
 from .bootstrap import refit, replicated
 
 
 @dataclass(frozen=True)
 class GoodnessOfFit:
-    """The Kolmogorov-Smirnov and Anderson-Darling statistics. A small p-value rejects the model."""
+    """The Kolmogorov-Smirnov and Anderson-Darling statistics. A small p-value rejects the model.
+
+    For recurrences, `trend` is Laplace's statistic: above 0, failures speed up more than the model says.
+    """
 
     ks: float
     ks_pvalue: float
@@ -23,11 +30,17 @@ class GoodnessOfFit:
     ad_pvalue: float
     replicates: int
     notes: tuple[str, ...]
+    trend: float | None = None
+    trend_pvalue: float | None = None
 
     def __str__(self) -> str:
-        ks = f"Kolmogorov-Smirnov {self.ks:.4f} (p = {self.ks_pvalue:.3f})"
-        tests = f"{ks}, Anderson-Darling {self.ad:.3f} (p = {self.ad_pvalue:.3f})"
-        return "\n".join([f"{tests}, {self.replicates} replicates", *self.notes])
+        tests = [
+            f"Kolmogorov-Smirnov {self.ks:.4f} (p = {self.ks_pvalue:.3f})",
+            f"Anderson-Darling {self.ad:.3f} (p = {self.ad_pvalue:.3f})",
+        ]
+        if self.trend is not None:
+            tests.append(f"Laplace trend {self.trend:.2f} (p = {self.trend_pvalue:.3f})")
+        return "\n".join([f"{', '.join(tests)}, {self.replicates} replicates", *self.notes])
 
 
 def residual_lives(fit: Fit) -> Lifetimes:
@@ -48,9 +61,27 @@ def residuals(fit: Fit) -> Reals:
         return lower + np.nan_to_num(1 - width / np.expm1(width))
 
 
+def _exposure_lives(fit: Fit) -> Lifetimes:
+    """With late entry: each failure by the share of all expected failures that are due at a lower age.
+
+    These shares are uniform under a true model. Residuals would lose the age, and with it the form of the hazard.
+    """
+    model, values, data = fit.model, fit._values, fit.data
+    assert isinstance(model, LifetimeModel)
+    start = np.where(data.entry > 0, model._cum_hazard(values, model._clock(values, data) * data.entry), 0.0)
+    stop = np.minimum(start, 700) + np.minimum(residuals(fit), 700)
+    edges, changes = collapse(np.append(np.minimum(start, 700), stop), np.append(data.count, -data.count))
+    expected = np.append(0.0, np.cumsum(np.cumsum(changes)[:-1] * np.diff(edges)))
+    failed = np.isfinite(data.upper)
+    # Half a failure more keeps the last share below 1.
+    shares = np.interp(stop[failed], edges, expected) / (expected[-1] + 0.5)
+    return Lifetimes(np.maximum(-np.log1p(-shares), 1e-300), count=data.count[failed])
+
+
 def statistics(fit: Fit) -> tuple[float, float]:
     """For complete data these are the classical two. Otherwise they cover the range that was observed."""
-    lives = residual_lives(fit)
+    enters_late = isinstance(fit.data, Lifetimes) and fit.data.entry is not None and fit.data.entry.any()
+    lives = _exposure_lives(fit) if enters_late else residual_lives(fit)
     steps = survival_steps(lives)
     after = 1 - steps.survival
     before = np.append(0.0, after[:-1])
@@ -76,16 +107,39 @@ def statistics(fit: Fit) -> tuple[float, float]:
     return float(ks), float(lives.size * total)
 
 
-def _refitted_statistics(fit: Fit, data: Any) -> tuple[float, float]:
-    return statistics(refit(fit, data))
+def trend_statistic(fit: Fit) -> float:
+    """On the clock of its cumulative intensity, a true model's failures are uniform over each unit's record."""
+    if not isinstance(fit.data, Recurrences):
+        return math.nan
+    history = fit.data._history
+    gathered = np.clip(fit.model._residuals(fit._values, fit.data)[0][history.row], 0, 700)
+    clock = np.cumsum(gathered)
+    clock -= (clock - gathered)[history.first][history.unit]
+    # The failure that ends a record is at its end by design.
+    inside, span = history.failed & ~history.last, clock[history.last][history.unit]
+    variance = np.sum(span[inside] ** 2) / 12
+    return float(np.sum(clock[inside] - span[inside] / 2) / math.sqrt(variance)) if variance > 0 else math.nan
+
+
+def _refitted_statistics(fit: Fit, data: Any) -> tuple[float, float, float]:
+    again = refit(fit, data)
+    return *statistics(again), trend_statistic(again)
 
 
 def goodness_of_fit(fit: Fit, replicates: int, seed: int, workers: int | None) -> GoodnessOfFit:
-    ks, ad = statistics(fit)
-    drawn, notes = replicated(fit, partial(_refitted_statistics, fit), replicates, seed, workers)
-    ks_pvalue, ad_pvalue = ((1 + np.sum(np.array(drawn) >= (ks, ad), axis=0)) / (1 + len(drawn))).tolist()
-    if isinstance(fit.data, Lifetimes) and len(fit.data._exact_failures[0]) < 0.8 * fit.data._densities:
+    (ks, ad), trend = statistics(fit), trend_statistic(fit)
+    results, notes = replicated(fit, partial(_refitted_statistics, fit), replicates, seed, workers)
+    drawn = np.array(results)
+    ks_pvalue, ad_pvalue = ((1 + np.sum(drawn[:, :2] >= (ks, ad), axis=0)) / (1 + len(drawn))).tolist()
+    tests = GoodnessOfFit(ks, ks_pvalue, ad, ad_pvalue, len(drawn), tuple(notes))
+    if math.isnan(trend):
+        return tests
+    trends = drawn[~np.isnan(drawn[:, 2]), 2]
+    above, below = int(np.sum(trends >= trend)), int(np.sum(trends <= trend))
+    pvalue = min(2 * (1 + min(above, below)) / (1 + len(trends)), 1.0)
+    if pvalue <= 0.05:
+        course = "faster" if above < below else "more slowly"
         notes.append(
-            "Many failure times are tied. If they were rounded, the p-values are too small: give them as intervals."
+            f"There is a trend that the model misses: late in the record, failures come {course} than it says."
         )
-    return GoodnessOfFit(ks, ks_pvalue, ad, ad_pvalue, len(drawn), tuple(notes))
+    return replace(tests, notes=tuple(notes), trend=trend, trend_pvalue=pvalue)

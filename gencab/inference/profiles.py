@@ -2,8 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,12 +27,23 @@ from .quantities import Quantity
 
 # The searches that look for a lost branch start next to a good answer, so they can be short.
 _EFFORT = 0.25
+# In multiples of the fall that bounds an interval.
+_FAR_OUTSIDE = 20
+_LOG_REACH = 40
+# It shortens a threshold's distance from the first failure by about a half.
+_SADDLE_STEP = 0.06
 
 
 class Point(NamedTuple):
     position: float
     loglik: float
     values: Reals
+    # How much further a soft constraint had to be aimed to reach this position.
+    slack: float = 0.0
+
+    @property
+    def aim(self) -> float:
+        return self.position + self.slack
 
 
 class Profile(ABC):
@@ -40,6 +52,7 @@ class Profile(ABC):
     ends: tuple[float, float]
     step: float
     whole = False
+    settings, care = Settings(), 0.5
 
     def __init__(self, fit: Fit) -> None:
         self.fit = fit
@@ -62,6 +75,10 @@ class Profile(ABC):
     def beyond(self, point: Point, side: int) -> list[Point]:
         """The best points at this position or further out, by a global search."""
 
+    def settled(self, point: Point) -> Point:
+        """The point of the profile next to one that may lie below it."""
+        return point
+
     def ahead(self, position: float, latest: Reals, earlier: Reals) -> Reals:
         """A start for this position, from the last two points of a trace."""
         return latest
@@ -76,11 +93,19 @@ class Profile(ABC):
         judge = Judge(space, space.objective(self.likelihood), self.tally, self.extent)
         return judge(genes) - SIMPLER_MARGIN * (judge.verdict[VANISHED_PART] >= 0)
 
+    def _upper(self, space: Space) -> Reals:
+        """How far genes may rise. Past its saddle, a threshold is on the slope of the spike at the first failure."""
+        upper = space.far_upper.copy()
+        for index, (place, axis) in enumerate(zip(space.places, space.axes, strict=True)):
+            if axis.factor < 0:
+                upper[index] = min(upper[index], max(axis.gene(_saddle(self.fit, place)), 0.0))
+        return upper
+
     def _refined(self, space: Space, inner: Struct, start: Reals) -> Reals:
         genes = space.encode(start)
         if space.size:
-            engine = Engine(self._landscape(space, inner), Settings(), np.random.default_rng(0))
-            genes = engine.refine(genes, space.far_lower, space.far_upper, care=0.5)[0]
+            engine = Engine(self._landscape(space, inner), self.settings, np.random.default_rng(0))
+            genes = engine.refine(genes, space.far_lower, self._upper(space), care=self.care)[0]
         return space.decode(genes)
 
     def _point(self, values: Reals, position: float | None = None, penalty: float = 0.0) -> Point:
@@ -104,7 +129,7 @@ class Profile(ABC):
         for optimum in search(landscape, GENCAB(_EFFORT * self.fit.effort), self.fit.seed).engine.optima(4):
             # Artefacts that could not be the answer do not widen its interval either.
             penalty = self._penalty(space, optimum.genes)
-            if penalty < 0.5 * SPIKE_PENALTY:
+            if penalty < 0.5 * SPIKE_PENALTY and np.all(optimum.genes <= self._upper(space)):
                 points.append(
                     self._point(
                         self._ordered(space.decode(optimum.genes)), penalty=max(penalty - self.own_penalty, 0.0)
@@ -174,36 +199,78 @@ class ParameterProfile(Profile):
         )
 
 
-class DerivedProfile(Profile):
-    """A penalty pulls the quantity towards a position. Wherever that ends, the point is on the profile."""
+def _saddle(fit: Fit, place: int) -> float:
+    """The value between the estimate of a threshold and the first failure at which its profile stops falling."""
+    if ("saddle", place) not in fit._memo:
+        profile = ParameterProfile(fit, place)
+        lowest = profile._point(fit._values)
+        for position in np.arange(lowest.position, profile.ends[1], _SADDLE_STEP)[1:].tolist():
+            point = profile.near(position, lowest.values)
+            if point.loglik > lowest.loglik:
+                break
+            lowest = point
+        fit._memo["saddle", place] = float(lowest.values[place])
+    return fit._memo["saddle", place]
 
-    def __init__(self, fit: Fit, quantity: Quantity, scale: float) -> None:
+
+class DerivedProfile(Profile):
+    """A penalty pulls one element of the quantity towards a position. Wherever that ends, the point is on the profile.
+
+    A position is infinite where the quantity is at the end of its range, as a life that is never reached is.
+    """
+
+    def __init__(self, fit: Fit, quantity: Quantity, index: tuple[int, ...], drop: float) -> None:
         super().__init__(fit)
-        self.quantity, self.step = quantity, scale
-        centre = self.position(fit._values)
-        reach = 40 + 10 * scale if quantity.link.low == 0 else 1e6 * scale
-        self.ends = (centre - reach, centre + reach)
+        self.quantity, self.index = quantity, index
+        self.floor = fit.loglik - _FAR_OUTSIDE * drop
+        compiled = quantity.compiled
+        self.steering = compiled(index) if compiled else python_function(self._steered, len(fit.params))
+        if quantity.rough:
+            self.settings, self.care = Settings(simplex=0), 0.0
+
+    def place(self, centre: float, step: float) -> None:
+        """Set the scale of positions: a finite one inside the interval, and a fair first step."""
+        self.centre, self.step = centre, step
+        # On a log scale, an end is far beyond both the estimate and any ordinary share, life or rate.
+        ordinary = abs(math.log(self.extent.longest))
+        self.ends = (min(centre, -ordinary) - _LOG_REACH, max(centre, ordinary) + _LOG_REACH)
+        if self.quantity.link.low < 0:
+            self.ends = (centre - 1e6 * step, centre + 1e6 * step)
+
+    def _element(self, function: Callable[[Reals], Any], values: Reals) -> float:
+        with np.errstate(all="ignore"):
+            return float(np.asarray(function(values))[self.index])
+
+    def _steered(self, values: Reals) -> float:
+        # A function in Python is costly, and may fail at values that the data rules out.
+        if not evaluate(self.likelihood, values)[0] > self.floor:
+            return math.nan
+        return self._element(self.quantity.rough or self.quantity.linked, values)
 
     def position(self, values: Reals) -> float:
-        with np.errstate(all="ignore"):
-            return float(self.quantity.linked(values))
+        if self.quantity.compiled:
+            return float(evaluate(self.steering, values)[0])
+        return self._element(self.quantity.linked, values)
 
     def value(self, position: float) -> float:
         with np.errstate(over="ignore"):
             return float(self.quantity.link.back(position))
 
     def _pulled(self, target: float, side: int) -> Struct:
-        compiled = self.quantity.compiled
-        quantity = compiled(()) if compiled else python_function(self.position, len(self.fit.params))
-        return Pulled(likelihood=self.likelihood, quantity=quantity, target=target, step=self.step, side=side)
+        # Far out on a flat profile, a constraint as tight as the first step would stall the descent.
+        step = max(self.step, 0.25 * abs(target - self.centre))
+        return Pulled(likelihood=self.likelihood, quantity=self.steering, target=target, step=step, side=side)
 
     def near(self, position: float, start: Reals) -> Point:
         point = self._point(self._refined(self.fit._space, self._pulled(position, 0), start))
-        return (
-            point._replace(position=position)
-            if position in self.ends and abs(point.position - position) < self.step
-            else point
-        )
+        if position in self.ends and abs(point.position - position) < 0.1 * abs(position - self.centre):
+            return point._replace(position=position)
+        return point._replace(slack=position - point.position)
+
+    def settled(self, point: Point) -> Point:
+        if np.array_equal(point.values, self.fit._values) and not self.quantity.rough:
+            return point
+        return self.near(float(evaluate(self.steering, point.values)[0]), point.values)
 
     def beyond(self, point: Point, side: int) -> list[Point]:
-        return self._searched(self.fit._space, self._pulled(point.position, side), point.values)
+        return self._searched(self.fit._space, self._pulled(point.aim, side), point.values)

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..fitting.result import Fit
 from ..kernels.arrays import Reals
 from ..kernels.structs import Struct
 from ..modelling.distribution import Distribution
-from ..modelling.hazards import scratch
+from ..modelling.mean_life import mean_work
 from ..modelling.process import RepairProcess
 from . import pull
 
@@ -46,6 +47,8 @@ class Quantity:
     place: int | None = None
     # For an index into `at`, `linked` as a kernel. Only then can a search afford thousands of evaluations.
     compiled: Callable[[tuple[int, ...]], Struct] | None = None
+    # A cheaper and rougher `linked`, good enough to steer a search.
+    rough: Callable[[Reals], Any] | None = None
 
     def value(self, values: Reals) -> Any:
         with np.errstate(all="ignore"):
@@ -54,6 +57,9 @@ class Quantity:
 
 _AT_TIMES = ("sf", "cdf", "pdf", "hazard", "cum_hazard", "expected_failures")
 _NAMES = (*_AT_TIMES, "ppf", "B10", "median", "mean")
+_KERNEL_KINDS = {"ppf": pull.QUANTILE, "mean": pull.MEAN, "hazard": pull.HAZARD, "pdf": pull.DENSITY}
+# About this many simulated failures give a mean that is good enough to steer by.
+_ROUGH_EVENTS = 400
 
 
 def quantity_of(fit: Fit, what: Any, at: Any = None, age: float = 0.0, conditions: Any = None) -> Quantity:
@@ -89,15 +95,30 @@ def quantity_of(fit: Fit, what: Any, at: Any = None, age: float = 0.0, condition
     if name == "expected_failures":
         if not isinstance(fitted, RepairProcess):
             raise InputError(f"expected_failures is for repairable systems, and {model.name} is not one.")
-        return Quantity(name, lambda values: np.log(_failures_after(member(values), at, age)), LOG)
+        paths = int(np.clip(_ROUGH_EVENTS / max(_rough_failures(fitted, 4, age + at).max(initial=0), 1), 4, 64))
+        return Quantity(
+            name,
+            lambda values: _log_failures(member(values).expected_failures, at, age),
+            LOG,
+            rough=lambda values: _log_failures(partial(_rough_failures, member(values), paths), at, age),
+        )
     life = model._life(fitted)
     if age and life.sf(age) == 0:
         raise InputError(f"No unit survives to the age {age:g} under this fit.")
 
     def compiled(index: tuple[int, ...]) -> Struct:
-        kind = {"ppf": pull.QUANTILE, "hazard": pull.HAZARD, "pdf": pull.DENSITY}.get(name, pull.CUM_HAZARD)
-        hazards, sign = model._life_hazards(conditions), -1 if name == "sf" else 1
-        return pull.LogQuantity(hazards=hazards, kind=kind, at=at[index], age=age, sign=sign, work=scratch(5))
+        return pull.LinkedQuantity(
+            hazards=model._life_hazards(conditions),
+            kind=_KERNEL_KINDS.get(name, pull.CUM_HAZARD),
+            at=0.0 if at is None else at[index],
+            age=age,
+            sign=-1 if name == "sf" else 1,
+            # A threshold may move below 0, though never so far that lives ten times the longest count there.
+            floor=min(life._origin, 0.0) - 10 * model._extent(fit.data).longest if life._origin else 0.0,
+            logged=link is LOG,
+            pairs=np.zeros(8),
+            work=mean_work(),
+        )
 
     def linked(values: Reals) -> Any:
         life = model._life(member(values))
@@ -107,12 +128,7 @@ def quantity_of(fit: Fit, what: Any, at: Any = None, age: float = 0.0, condition
     link = (
         IDENTITY if is_length and not age and life._origin < 0 else {"sf": _RELIABILITY, "cdf": _FAILURE}.get(name, LOG)
     )
-    return Quantity(
-        str(what),
-        linked,
-        link,
-        compiled=compiled if name != "mean" and link is not IDENTITY and model._life_hazards(conditions) else None,
-    )
+    return Quantity(str(what), linked, link, compiled=compiled if model._life_hazards(conditions) else None)
 
 
 def _refuse(name: str, **options: Any) -> None:
@@ -145,9 +161,15 @@ def _parameter(fit: Fit, name: str) -> Quantity:
     return Quantity(name, lambda values: link.forward(values[place]), link, place)
 
 
-def _failures_after(process: RepairProcess, at: Reals, age: float) -> Any:
-    counts = process.expected_failures(np.append(age + at, age))
-    return (counts[:-1] - counts[-1]).reshape(at.shape)
+def _log_failures(expected: Callable[[Reals], Reals], at: Reals, age: float) -> Any:
+    counts = expected(np.append(age + at, age))
+    return np.log(counts[:-1] - counts[-1]).reshape(at.shape)
+
+
+def _rough_failures(process: RepairProcess, paths: int, time: Reals) -> Reals:
+    if process.q == 1:
+        return process.expected_failures(time)
+    return process._gathered(np.zeros(paths), time, np.random.default_rng(0)).mean(axis=-1)
 
 
 def _life_length(life: Distribution, share: Reals | None, age: float) -> Any:

@@ -1,7 +1,8 @@
-"""Which model suits the data best, and whether a larger one is needed."""
+"""Which model suits the data best."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 
 from ..data.lifetimes import Lifetimes
 from ..data.records import Records
+from ..data.rounding import as_intervals, grid_of
 from ..data.tables.table import is_table
 from ..errors import InputError, unknown, whole_number
 from ..fitting.fit import fit as fit_model
@@ -18,10 +20,16 @@ from ..fitting.result import Fit
 from ..frozen import FrozenDict
 from ..modelling import registry
 from ..modelling.model import Model
-from ..progress import listening, report, showing_progress
-from .bootstrap import refit, replicated
+from ..modelling.parameters import Location, Probability
+from ..progress import listening, report
+from ..words import plural
+from .unrounding import unrounded
 
-CRITERIA = ("aicc", "aic", "bic")
+CRITERIA = {"bic": "BIC", "aicc": "AICc", "aic": "AIC"}
+# Parts, thresholds and fractions gain more by chance than any criterion allows, most of all with few failures. So they
+# must beat each smaller model by this much in BIC, taken for no fewer failures than this. Both are set by simulation.
+_MARGIN = 4.0
+_FEWEST_FAILURES = 20
 
 
 @dataclass(frozen=True)
@@ -48,7 +56,7 @@ class Comparison:
     @property
     def best(self) -> Fit:
         if not self.ranking:
-            raise InputError("No model could be ranked: see `excluded`.")
+            raise InputError("No model could be ranked: `excluded` says why. A simpler one may do.")
         return self.ranking[0].fit
 
     def __iter__(self) -> Iterator[Ranked]:
@@ -75,11 +83,14 @@ def compare(
     data: Any,
     models: Sequence[str | Model] | None = None,
     *,
-    criterion: str = "aicc",
+    criterion: str = "bic",
     seed: int = 0,
     effort: float = 1.0,
 ) -> Comparison:
-    """Fit each model, or every registered one that suits the data, and rank them by "aicc", "aic" or "bic"."""
+    """Fit each model, or every registered one that suits the data, and rank them by "bic", "aicc" or "aic".
+
+    A model that the data does not support is never first: if it would be, it is excluded with the reason.
+    """
     if (criterion := str(criterion).lower()) not in CRITERIA:
         raise unknown("criterion", criterion, CRITERIA)
     whole_number("seed", seed, 0)
@@ -97,6 +108,12 @@ def compare(
         # A likelihood that includes the causes cannot be set beside one that does not.
         data = data._replace(cause=None)
         notes.append("The causes are left out, since some of these models cannot use them.")
+    grid = grid_of(data)
+    if grid is not None and grid.matters and isinstance(data, Lifetimes) and data.cause is None:
+        # Taken as exact, rounded times have a shape of their own, which a flexible model would fit.
+        grid = unrounded(partial(_plainest_fit, chosen, seed), data, grid)[1]
+        data = as_intervals(data, grid)
+        notes.append(f"The failure times look rounded {grid.way}, to {grid}, so each is fitted as an interval.")
     fits, excluded = {}, {}
     for done, model in enumerate(chosen):
         report("Models", done, len(chosen))
@@ -112,6 +129,12 @@ def compare(
             excluded[model.name] = f"too few observations for {fit._free} parameters"
         else:
             fits[model.name] = fit
+    doubts = _doubts(fits)
+    leading = min((getattr(fit, criterion) for name, fit in fits.items() if name not in doubts), default=math.inf)
+    for name, doubt in doubts.items():
+        if (value := getattr(fits[name], criterion)) <= leading:
+            excluded[name] = f"unsupported: Its {CRITERIA[criterion]} of {value:.2f} would lead. {doubt}"
+            del fits[name]
     values = np.array([getattr(fit, criterion) for fit in fits.values()])
     deltas = values - values.min(initial=math.inf)
     weights = np.exp(-deltas / 2) / np.exp(-deltas / 2).sum()
@@ -124,45 +147,44 @@ def compare(
     )
 
 
-@dataclass(frozen=True)
-class RatioTest:
-    """`statistic` is twice the gain in log-likelihood. A small `pvalue` says that the larger model is needed."""
-
-    statistic: float
-    pvalue: float
-    replicates: int
-    notes: tuple[str, ...]
-
-
-def _ratio(simple: Fit, larger: Fit) -> float:
-    # A spike's likelihood is no evidence for the larger model.
-    return 0.0 if larger._is_spike else max(2 * (larger.loglik - simple.loglik), 0.0)
+def _plainest_fit(models: Sequence[Model], seed: int, data: Lifetimes) -> Fit:
+    """The best fit among the models of up to two parameters, or else among the smallest."""
+    size, fits = max(min(len(model.parameters) for model in models), 2), []
+    for model in (model for model in models if len(model.parameters) <= size):
+        # A model that fails is reported by the ranking itself.
+        with listening(None), suppress(Exception):
+            fits.append(fit_model(model, data, seed=seed))
+    if not fits:
+        raise InputError("No model can be fitted.")
+    return min(fits, key=lambda fit: (fit._is_spike, fit.bic))
 
 
-def _refitted_ratio(simple: Fit, larger: Fit, data: Any) -> float:
-    return _ratio(refit(simple, data), refit(larger, data))
+def _doubts(fits: Mapping[str, Fit]) -> dict[str, str]:
+    """The reason for each fit that has more structure than the data supports."""
+    doubts: dict[str, str] = {}
+    supported: list[Fit] = []
+    for name, fit in sorted(fits.items(), key=lambda item: item[1]._free):
+        price = math.log(max(fit.data._evidence, _FEWEST_FAILURES))
+        matches = [
+            smaller
+            for smaller in supported
+            if smaller._free < fit._free
+            and 2 * (fit.loglik - smaller.loglik) < _MARGIN + price * (fit._free - smaller._free)
+        ]
+        if fit._unsupported:
+            doubts[name] = " ".join(fit._unsupported)
+        elif matches and _is_structured(fit):
+            rival = max(matches, key=lambda smaller: smaller.loglik)
+            doubts[name] = (
+                f"It gains only {fit.loglik - rival.loglik:.1f} in log-likelihood over {rival.model.name}, "
+                f"which chance can give it with {plural(fit.data.failures, 'failure')}."
+            )
+        else:
+            supported.append(fit)
+    return doubts
 
 
-def likelihood_ratio_test(
-    simple: Fit,
-    larger: Fit,
-    *,
-    replicates: int = 500,
-    seed: int = 0,
-    workers: int | None = None,
-    progress: bool = False,
-) -> RatioTest:
-    """Whether `larger` gains more over `simple` than it does on data simulated from `simple`."""
-    if not (isinstance(simple, Fit) and isinstance(larger, Fit)) or simple.data != larger.data:
-        raise InputError("The test takes two fits of the same data: the simple model's, then the larger one's.")
-    if larger._free <= simple._free:
-        raise InputError(
-            f"The second fit must have more free parameters than the first: {larger._free} against {simple._free}."
-        )
-    if getattr(simple.data, "cause", None) is not None and simple.model._uses_causes != larger.model._uses_causes:
-        raise InputError("One model uses the causes and the other does not. Fit both to data without causes.")
-    statistic = _ratio(simple, larger)
-    with showing_progress(progress):
-        drawn, notes = replicated(simple, partial(_refitted_ratio, simple, larger), replicates, seed, workers)
-    pvalue = (1 + sum(value >= statistic - 1e-6 for value in drawn)) / (1 + len(drawn))
-    return RatioTest(statistic, pvalue, len(drawn), tuple(notes))
+def _is_structured(fit: Fit) -> bool:
+    kinds = fit.model.parameters.values()
+    extra = any(isinstance(kind, Probability) or (isinstance(kind, Location) and kind.role) for kind in kinds)
+    return isinstance(fit.data, Lifetimes) and (extra or bool(fit.model._parts))

@@ -1,10 +1,12 @@
 """Following a profile out to where it crosses a given log-likelihood."""
 
 import math
-from statistics import NormalDist
+from collections.abc import Sequence
 
 import numpy as np
 
+from ..fitting.result import Fit
+from ..kernels.arrays import Reals
 from .profiles import Point, Profile
 
 # In log-likelihood. It moves a limit by about a thousandth of a standard error.
@@ -13,40 +15,50 @@ _ROUNDS = 8
 _BRANCHES = 3
 
 
-def profile_drop(level: float) -> float:
-    """How far the log-likelihood may fall inside the interval of a regular parameter."""
-    return NormalDist().inv_cdf(0.5 + level / 2) ** 2 / 2
+def leading_maxima(fit: Fit, depth: float) -> list[Reals]:
+    """The fit's values, then those of the other regular maxima within `depth` of it."""
+    rivals = [mode for mode in fit.modes if not mode.degenerate and mode.loglik >= fit.loglik - depth]
+    return [fit._values, *(fit.model._values(mode.params) for mode in rivals if mode.params != fit.params)]
 
 
-def outermost(profile: Profile, drop: float, side: int) -> tuple[float, bool]:
-    """The furthest position within `drop` of the fit on this side, and whether that is the end of the range."""
+def outermost(profile: Profile, drop: float, side: int, starts: Sequence[Point] = (), search: bool = True) -> Point:
+    """The furthest point within `drop` of the fit on this side. Its position is at most the end of the range.
+
+    It is traced from `starts`, or else from the leading maxima. `search` adds a global search beyond it.
+    """
     fit, end = profile.fit, profile.ends[side > 0]
     cut = fit.loglik - drop
 
     def outward(point: Point) -> float:
         return side * point.position
 
-    rivals = [fit.model._values(mode.params) for mode in fit.modes if not mode.degenerate and mode.loglik >= cut]
-    starts = [profile._point(values) for values in {row.tobytes(): row for row in (fit._values, *rivals)}.values()]
-    # The maximum that lies furthest out may be on a branch that falls sooner than those of the highest.
-    starts[_BRANCHES:] = sorted(starts[_BRANCHES:], key=outward)[-1:]
-    inside = max((_crossing(profile, start, cut, side) for start in starts), key=outward)
-    for turn in range(_ROUNDS):
-        if turn:
-            inside = _crossing(profile, inside, cut, side)
-        if side * (inside.position - end) >= 0:
-            return end, True
+    def traced(start: Point) -> Point:
+        if outward(start) >= side * end:
+            return start._replace(position=end)
+        settled = profile.settled(start)
+        return max(_crossing(profile, settled, cut, side), start, key=outward) if settled.loglik >= cut else start
+
+    points = list(starts) or [profile._point(values) for values in leading_maxima(fit, drop)]
+    # The point that lies furthest out may be on a branch that falls sooner than those of the highest maxima.
+    points[_BRANCHES:] = sorted(points[_BRANCHES:], key=outward)[-1:]
+    inside = max(map(traced, points), key=outward)
+    for _ in range(_ROUNDS * search):
+        if outward(inside) >= side * end:
+            break
         # A local trace can lose its branch, and the set can have a separate piece further out.
         found = [point for point in profile.beyond(inside, side) if point.loglik > cut + 10 * _TOLERANCE]
-        found = [point for point in found if side * (point.position - inside.position) > -0.2 * profile.step]
-        further = [point for point in found if side * (point.position - inside.position) > 0.2 * profile.step]
+        found = [point for point in found if outward(point) - outward(inside) > -0.2 * profile.step]
+        further = [point for point in found if outward(point) - outward(inside) > 0.2 * profile.step]
         if further:
-            inside = max(further, key=outward)
+            better = traced(max(further, key=outward))
         elif found and max(point.loglik for point in found) > inside.loglik + 10 * _TOLERANCE:
-            inside = max(found, key=lambda point: point.loglik)
+            better = traced(max(found, key=lambda point: point.loglik))
         else:
             break
-    return inside.position, side * (inside.position - end) >= 0
+        if outward(better) <= outward(inside):
+            break
+        inside = better
+    return inside._replace(position=end) if outward(inside) >= side * end else inside
 
 
 def _crossing(profile: Profile, inside: Point, cut: float, side: int) -> Point:
@@ -57,7 +69,7 @@ def _crossing(profile: Profile, inside: Point, cut: float, side: int) -> Point:
         # Nearly linear in the position, where the likelihood is nearly quadratic.
         return math.sqrt(max(peak - point.loglik, 0.0)) - math.sqrt(peak - cut)
 
-    step, near, earlier = profile.step, inside.position, inside.values
+    step, near, earlier = profile.step, inside.aim, inside.values
     outside: Point | None = None
     far, gains = end, 0
     for turn in range(400):
@@ -86,14 +98,11 @@ def _crossing(profile: Profile, inside: Point, cut: float, side: int) -> Point:
 def curve(profile: Profile, depth: float, count: int = 60) -> list[Point]:
     """The profile wherever it is within `depth` of the fit, as the best of the traces from each leading maximum."""
     fit = profile.fit
-    peaks = [
-        fit._values,
-        *(fit.model._values(m.params) for m in fit.modes if not m.degenerate and m.loglik > fit.loglik - depth),
-    ]
+    peaks = leading_maxima(fit, depth)
     places = [profile.position(values) for values in peaks]
     # An open end is cut at the edge of the search box.
-    low = max(outermost(profile, depth, -1)[0], min(0.0, min(places) - 0.1))
-    high = min(outermost(profile, depth, 1)[0], max(1.0, max(places) + 0.1))
+    low = max(outermost(profile, depth, -1).position, min(0.0, min(places) - 0.1))
+    high = min(outermost(profile, depth, 1).position, max(1.0, max(places) + 0.1))
     grid = np.union1d(np.linspace(low, high, count), places).tolist()
     best: dict[float, Point] = {}
     for values, place in list(zip(peaks, places, strict=True))[:4]:

@@ -1,5 +1,6 @@
 """Standard errors from the curvature of the likelihood, where the fit is regular enough for them."""
 
+from itertools import product
 from statistics import NormalDist
 from typing import Any
 
@@ -9,9 +10,14 @@ from ..fitting.curvature import hessian
 from ..fitting.result import Fit
 from ..fitting.verdict import at_limit
 from ..kernels.arrays import Reals
+from ..kernels.calls import evaluate
 from ..modelling.distribution import Distribution
 from ..modelling.parameters import Integer, Location
 from .quantities import Quantity
+
+# The share of its margin by which a Wald limit may miss the profile's, and how many elements are checked for it.
+_MISFIT = 0.05
+_CHECKED = 5
 
 
 def change_points(fit: Fit) -> list[str]:
@@ -55,6 +61,12 @@ def spread(fit: Fit) -> Reals | str:
     return "the likelihood has a nearly flat ridge"
 
 
+def wald_spread(fit: Fit) -> Reals | str:
+    if "spread" not in fit._memo:
+        fit._memo["spread"] = spread(fit)
+    return fit._memo["spread"]
+
+
 def sensitivities(fit: Fit, columns: Reals, function: Any) -> Reals:
     """How much `function` of the values changes along each column."""
     space = fit._space
@@ -78,3 +90,33 @@ def wald_limits(fit: Fit, columns: Reals, quantity: Quantity, level: float) -> t
         # A quantity that jumps to the end of its range right here could be anything.
         low, high = (np.where(np.isfinite(margin), centre + side * margin, side * np.inf) for side in (-1, 1))
         return quantity.link.back(low), quantity.link.back(high)
+
+
+def wald_holds(fit: Fit, quantity: Quantity, level: float) -> bool:
+    """Whether the likelihood is so nearly quadratic that Wald's limits of this quantity are the profile's."""
+    columns = wald_spread(fit)
+    if isinstance(columns, str):
+        return False
+    space, reach = fit._space, NormalDist().inv_cdf(0.5 + level / 2)
+    genes, likelihood = space.encode(fit._values), fit.model._likelihood(fit.data)
+    with np.errstate(all="ignore"):
+        centre = np.ravel(quantity.linked(fit._values))
+        changes = sensitivities(fit, columns, quantity.linked).reshape(-1, len(centre))
+        errors = np.hypot.reduce(np.abs(changes))
+        # An element at the end of its range here, such as the reliability at time 0, may not stay there.
+        moving = np.flatnonzero(np.isfinite(centre))
+        for index, side in product(moving[spread_out(len(moving), _CHECKED)], (-1, 1)):
+            there = genes + side * reach * columns @ changes[:, index] / errors[index]
+            if not np.all((there >= space.far_lower) & (there <= space.far_upper)):
+                return False
+            values = space.decode(there)
+            linked, fall = np.ravel(quantity.linked(values)), fit.loglik - evaluate(likelihood, values)[0]
+            ratios = np.array([side * (linked[index] - centre[index]) / errors[index], np.sqrt(2 * fall)]) / reach
+            if not np.all(np.abs(ratios - 1) < _MISFIT) or np.isfinite(linked).sum() > len(moving):
+                return False
+    return len(moving) > 0
+
+
+def spread_out(count: int, most: int) -> np.ndarray:
+    """At most `most` of `count` places, evenly spaced from the first to the last."""
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))

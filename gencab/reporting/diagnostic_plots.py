@@ -6,10 +6,10 @@ import numpy as np
 
 from ..errors import InputError, probability, unknown
 from ..fitting.result import Fit
-from ..inference.intervals import drop_for
 from ..inference.profiles import ParameterProfile
 from ..inference.recovery import Recovery
 from ..inference.tracing import curve
+from ..inference.widening import default_drop
 from ..modelling.axes import EXPONENTIAL
 from .drawing import ACCENT, DATA, MODEL, axes, label, log_x
 
@@ -43,7 +43,7 @@ def profile(fit: Fit, name: str | None = None, ax: "Axes | None" = None, level: 
     x = [traced.value(point.position) for point in points]
     ax.plot(x, [point.loglik for point in points], color=MODEL, gid="profile")
     ax.axhline(
-        fit.loglik - drop_for(fit, name, probability("level", level)),
+        fit.loglik - default_drop(fit, traced.place, probability("level", level))[0],
         color=DATA,
         linestyle=":",
         gid=f"{level:.0%} limit",

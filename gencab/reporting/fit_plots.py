@@ -9,7 +9,8 @@ from ..data.lifetimes import Lifetimes
 from ..data.recurrences import Recurrences
 from ..errors import InputError
 from ..fitting.result import Fit
-from ..inference.intervals import interval, quick_method
+from ..inference.intervals import interval
+from ..inference.wald import wald_spread
 from ..kernels.arrays import Reals
 from ..modelling.distribution import Distribution
 from .drawing import ACCENT, DATA, MODEL, PARTS, axes, label, log_x
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
 
 _POINTS = 300
 _MOST_MARKERS = 2000
-_BAND_REPLICATES = 200
 _PERCENT_TICKS = (1e-4, 1e-3, 0.01, 0.1, 1, 3, 10, 30, 63.2, 90, 99, 99.9)
 
 
@@ -50,14 +50,13 @@ def _thin(*columns: Reals) -> list[Reals]:
 
 
 def _band(ax: "Axes", fit: Fit, what: Any, time: Reals, level: float | None, **point: Any) -> None:
-    """Pointwise limits. They are left out where no method holds, or where a bootstrap would take long."""
+    """Pointwise limits. They are left out where no method holds, or where tracing them would take long."""
     if level is None or fit.status not in ("ok", "boundary"):
         return
-    method = quick_method(fit)
-    if method == "bootstrap" and (fit.data.size > 5000 or not fit.model._is_compiled):
+    if isinstance(wald_spread(fit), str) and (len(fit.data) > 5000 or not fit.model._is_compiled):
         return
-    low, high = interval(fit, what, method, level, replicates=_BAND_REPLICATES, at=time, **point)
-    ax.fill_between(time, low, high, color=MODEL, alpha=0.18, linewidth=0, gid=f"{level:.0%} band ({method})")
+    band = interval(fit, what, None, level, at=time, **point)
+    ax.fill_between(time, *band, color=MODEL, alpha=0.18, linewidth=0, gid=f"{level:.0%} band ({band.method})")
 
 
 def probability(fit: Fit, ax: "Axes | None" = None) -> "Axes":

@@ -1,19 +1,16 @@
 """The tables and sentences of a result, as plain text that the terminal and HTML both lay out."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 from ..fitting.result import Fit
 from ..inference.intervals import Interval
-
-if TYPE_CHECKING:
-    from ..inference.ranking import Comparison
+from ..inference.ranking import CRITERIA, Comparison
 
 Rows = list[tuple[str, ...]]
 
 _METHODS = {
     "profile": "profile likelihood",
-    "widened profile": "widened profile next to a change point",
+    "widened profile": "profile likelihood, widened for few failures or a change point",
     "wald": "Wald",
     "bootstrap": "parametric bootstrap",
 }
@@ -71,8 +68,8 @@ def other_maxima(fit: Fit, most: int | None = None) -> Rows:
     return [("loglik", *names, ""), *lines[:most]] if lines else []
 
 
-def ranking(comparison: "Comparison") -> Rows:
-    title = {"aicc": "AICc", "aic": "AIC", "bic": "BIC"}[comparison.criterion]
+def ranking(comparison: Comparison) -> Rows:
+    title = CRITERIA[comparison.criterion]
     lines = [
         (
             row.model,
@@ -88,7 +85,7 @@ def ranking(comparison: "Comparison") -> Rows:
     return [("model", "parameters", "loglik", title, "delta", "weight", "status"), *lines]
 
 
-def ranking_notes(comparison: "Comparison") -> list[str]:
+def ranking_notes(comparison: Comparison) -> list[str]:
     leader = [f"{row.model}: {note}" for row in comparison.ranking[:1] for note in row.fit.notes]
     return [
         *comparison.notes,

@@ -12,7 +12,8 @@ from . import rows
 
 if TYPE_CHECKING:
     from ..inference.predictions import Prediction
-    from ..inference.ranking import Comparison, RatioTest
+    from ..inference.ranking import Comparison
+    from ..inference.ratio import RatioTest
     from ..inference.recovery import Recovery
 
 WIDTH = 100

@@ -1,0 +1,102 @@
+"""How few failures a fitted scatter rests on.
+
+With few, maximum likelihood groups the lives too tightly. The worst case has an exact law: for r failures among many
+survivors, r times a Weibull's true shape over its estimate is Gamma(r - p), where p parameters set the scale of time.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..data.degradation import Degradation
+from ..data.lifetimes import Lifetimes
+from ..data.recurrences import Recurrences
+from ..kernels.arrays import Reals
+from ..kernels.calls import evaluate
+from ..modelling.model import Model
+from ..modelling.parameters import Location, Probability, Rate, Real, Scale, Shape
+from ..modelling.support import FAILURES
+from .space import Space
+
+# A shape that may average this many times the truth gets a note.
+_NOTED_BIAS = 1.15
+# Watching on after the last failure makes p smaller by up to 1. The rest of that is kept in hand, since the number
+# of failures is then random too. Set by simulation.
+_REGAINED = 0.7
+# Failures for each square of p, beyond which the bias is nil anyway.
+_AMPLE = 100
+
+
+class Scatter(NamedTuple):
+    """The parameter `name` sets the scatter of those at `places`, from `failures`, of which the others use `spent`."""
+
+    name: str
+    places: tuple[int, ...]
+    failures: float
+    spent: float
+
+    @property
+    def freedom(self) -> float:
+        return max(self.failures - self.spent, 1.0)
+
+
+def scatters(space: Space, values: Reals, data: Any) -> list[Scatter]:
+    """One for each part that has a free scatter, or one for a model without parts."""
+    model = space.model
+    if not isinstance(data, Lifetimes | Recurrences | Degradation):
+        return []
+    groups = [(tuple(range(len(values))), data.size if isinstance(data, Degradation) else data.failures)]
+    if isinstance(data, Lifetimes) and model._parts:
+        tally = model._tally(data if data.cause is None else data._replace(cause=None))
+        assert tally is not None
+        evaluate(tally, values)
+        groups = list(zip((part.places for part in model._parts), tally.result[:, FAILURES].tolist(), strict=True))
+    names, kinds = list(model.parameters), list(model.parameters.values())
+    is_plain = not model._parts and not any(isinstance(kind, Probability) for kind in kinds)
+    found = []
+    for places, failures in groups:
+        # A threshold or change point does not narrow the lives, and has an allowance of its own.
+        free = [place for place in places if place in space.places and not getattr(kinds[place], "role", None)]
+        setters = [place for place in free if isinstance(kinds[place], Scale | Rate | Real | Location)]
+        shapes = [place for place in free if isinstance(kinds[place], Shape)]
+        if not any(isinstance(kinds[place], Shape) for place in places):
+            # As in the normal distribution, a scale beside a location is the scatter.
+            located = any(isinstance(kinds[place], Location) for place in setters)
+            shapes = [place for place in setters if located and isinstance(kinds[place], Scale)]
+        if shapes and (spent := len({*setters, *shapes}) - 1):
+            regained = (
+                _REGAINED * _outlasting(model, values, data) if is_plain and failures < _AMPLE * spent**2 else 0.0
+            )
+            found.append(Scatter(names[shapes[0]], places, failures, spent - regained))
+    return found
+
+
+def _outlasting(model: Model, values: Reals, data: Any) -> float:
+    """The share of the expected failures that falls on units which were watched beyond the last failure."""
+    if isinstance(data, Degradation):
+        return 0.0
+    gathered, _, count = model._residuals(values, data)
+    if isinstance(data, Recurrences):
+        history = data._history
+        beyond = np.empty(len(data), bool)
+        beyond[history.row] = (~history.failed & (history.gap > 0))[history.last][history.unit]
+    else:
+        beyond = data.lower > data.upper[np.isfinite(data.upper) & (count > 0)].max()
+    expected = count * np.minimum(gathered, 700)
+    return float(expected[beyond].sum() / max(expected.sum(), 1e-300))
+
+
+def bias_notes(space: Space, values: Reals, data: Any) -> list[str]:
+    notes = []
+    for scatter in scatters(space, values, data):
+        count, name = max(round(scatter.failures), 1), scatter.name
+        bias = scatter.failures / (scatter.freedom - 1) if scatter.freedom > 1.5 else math.inf
+        if bias > _NOTED_BIAS:
+            noun = "increment" if isinstance(data, Degradation) else "failure"
+            size = f"up to {np.format_float_positional(bias, 2, fractional=False, trim='-')}" if bias < 10 else "many"
+            notes.append(
+                f"{name} rests on only {count} {noun}{'s' * (count > 1)}, so its estimate is biased towards too little "
+                f"scatter: a Weibull shape from so few averages {size} times the truth. Rely on the intervals."
+            )
+    return notes

@@ -1,0 +1,90 @@
+"""The least and the greatest value of a quantity, over all parameter values within a given fall of the fit."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..fitting.result import Fit
+from ..kernels.arrays import Reals
+from .profiles import DerivedProfile, ParameterProfile, Point
+from .quantities import Quantity
+from .tracing import leading_maxima, outermost
+from .wald import sensitivities, spread_out, wald_spread
+
+# Up to this many elements of a quantity each get a global search.
+FEW_POINTS = 10
+# Of more, this many are traced, or fewer in plain Python. The others take the widest values that those met.
+_TRACED, _TRACED_IN_PYTHON = 30, 4
+
+
+def _extremes(fit: Fit, place: int, drop: float, search: bool) -> tuple[ParameterProfile, list[Point]]:
+    profile, key = ParameterProfile(fit, place), ("extremes", place, drop, search)
+    if key not in fit._memo:
+        fit._memo[key] = [outermost(profile, drop, side, search=search) for side in (-1, 1)]
+    return profile, fit._memo[key]
+
+
+def parameter_limits(fit: Fit, place: int, drop: float, notes: list[str]) -> tuple[float, float]:
+    name, (profile, points) = list(fit.params)[place], _extremes(fit, place, drop, search=True)
+    limits = []
+    for upper, limit in enumerate((profile.low, profile.high)):
+        # A threshold's range ends at the first failure, which is no limit of the model.
+        is_open = points[upper].position == profile.ends[upper] and not (upper and profile.axis.factor < 0)
+        limits.append(float(limit) if is_open else profile.value(points[upper].position))
+        if is_open and profile.axis.reach[upper]:
+            notes.append(f"The interval of {name} is open-ended: the data sets no {('lower', 'upper')[upper]} limit.")
+    return min(limits[0], fit.params[name]), max(limits[1], fit.params[name])
+
+
+def derived_limits(fit: Fit, quantity: Quantity, drop: float) -> tuple[Reals, Reals]:
+    with np.errstate(all="ignore"):
+        centre = np.asarray(quantity.linked(fit._values))
+    many, compiled = centre.size > FEW_POINTS, quantity.compiled is not None
+    peaks, columns = leading_maxima(fit, drop), wald_spread(fit)
+    errors = np.full(centre.shape, math.nan)
+    if not isinstance(columns, str):
+        errors = np.hypot.reduce(np.abs(sensitivities(fit, columns, quantity.linked)))
+    known = []
+    if fit._free > 2 or not np.all((errors > 0) & (errors < math.inf)):
+        # The parameters' own extremes show where the quantity leaves the end of its range, or reaches it.
+        for place in sorted(fit._varying):
+            known += [point.values for point in _extremes(fit, place, drop, search=not compiled)[1]]
+    ranked = np.argsort(centre, axis=None, kind="stable")
+    traced = ranked[spread_out(centre.size, (_TRACED if compiled else _TRACED_IN_PYTHON) if many else FEW_POINTS)]
+    limits = np.stack([centre, centre])
+    for index in (np.unravel_index(place, centre.shape) for place in traced):
+        profile = DerivedProfile(fit, quantity, index, drop)
+        ends = _traced(profile, drop, errors[index], peaks[: 1 if many else None], known, compiled and not many)
+        for upper, point in enumerate(ends):
+            is_open = point.position == profile.ends[upper]
+            limits[(upper, *index)] = (-math.inf, math.inf)[upper] if is_open else point.position
+            known += [point.values] * many
+    with np.errstate(all="ignore"):
+        met = np.array([centre, *(quantity.linked(values) for values in known * many)])
+        low, high = np.fmin(limits[0], np.fmin.reduce(met)), np.fmax(limits[1], np.fmax.reduce(met))
+        return quantity.link.back(low), quantity.link.back(high)
+
+
+def _traced(
+    profile: DerivedProfile, drop: float, error: float, peaks: Sequence[Reals], known: Sequence[Reals], search: bool
+) -> list[Point]:
+    """Both extremes of one element; or none, if it is at the end of its range wherever it was seen."""
+    summits, others = ([profile._point(values) for values in group] for group in (peaks, known))
+    finite = [point for point in summits + others if math.isfinite(point.position)]
+    if not finite:
+        return []
+    spread = 0.25 * float(np.ptp([point.position for point in finite]))
+    logged = profile.quantity.link.low == 0
+    # Without a standard error or a spread, a tenth of the quantity is a fair first step.
+    step = error if 0 < error < math.inf else spread or 0.1 * (1.0 if logged else abs(finite[0].position) or 1.0)
+    profile.place(float(np.median([point.position for point in finite])), min(step, 1.0) if logged else step)
+    ends = []
+    for side in (-1, 1):
+        starts = [point for point in summits if side * point.position > -math.inf]
+        seen = [point for point in others if side * point.position > -math.inf]
+        starts += sorted(seen, key=lambda point: side * point.position)[-1:]
+        if any(side * point.position == math.inf for point in starts):
+            starts = [max(starts, key=lambda point: side * point.position)]
+        ends.append(outermost(profile, drop, side, starts, search))
+    return ends

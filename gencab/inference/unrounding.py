@@ -1,0 +1,28 @@
+"""The fit that rounded times would have given as the intervals that they stand for."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from ..data.lifetimes import Lifetimes
+from ..data.rounding import WAYS, Grid, as_intervals
+from ..errors import InputError
+from ..fitting.result import Fit
+
+# Readings are rounded up more often than not, so another way must be this much better in BIC.
+_MARGIN = 2.0
+
+
+def unrounded(fit_to: Callable[[Lifetimes], Fit], data: Lifetimes, grid: Grid) -> tuple[Fit | None, Grid]:
+    """The best fit over the ways of rounding, which the data does not state; and the grid with that way."""
+    found: tuple[Fit | None, Grid] = None, replace(grid, way="up")
+    needed = math.inf
+    for way in WAYS if grid.even else ["up"]:
+        tried = replace(grid, way=way)
+        try:
+            fit = fit_to(as_intervals(data, tried))
+        except InputError:
+            continue
+        if not fit._is_spike and fit.bic < needed:
+            found, needed = (fit, tried), fit.bic - _MARGIN * (way == "up")
+    return found

@@ -1,0 +1,75 @@
+"""The mean life as compiled code, for searches that need it thousands of times."""
+
+import math
+
+import numpy as np
+
+from ..kernels.arrays import Reals
+from ..kernels.calls import advance
+from ..kernels.elementary import exp, log
+from ..kernels.jit import helper
+from ..kernels.structs import Struct
+from .hazards import BLOCK, BOTH, call_hazards, invert_block, scratch
+
+_NODES = 17
+# Of each panel's share of the whole. The finer rule, which is the one kept, is far more accurate than this.
+_TOLERANCE = 1e-9
+# ln of the longest time that is tried. A tail that still counts there has no mean.
+_LAST = 690.0
+
+
+def _clenshaw_curtis(count: int) -> tuple[Reals, Reals]:
+    """Nodes and weights on (0, 1). They include both ends, so that no step of a falling R can be missed."""
+    nodes = np.cos(np.linspace(np.pi, 0, count))
+    moments = [0.0 if order % 2 else 1 / (1 - order**2) for order in range(count)]
+    return 0.5 * (1 + nodes), np.linalg.solve(np.polynomial.chebyshev.chebvander(nodes, count - 1).T, moments)
+
+
+def mean_work() -> Reals:
+    """Four blocks of scratch space, then the nodes, their weights, and those less the weights of a coarser rule."""
+    work, (nodes, weights) = scratch(5), _clenshaw_curtis(_NODES)
+    excess = weights.copy()
+    excess[::2] -= _clenshaw_curtis(_NODES // 2 + 1)[1]
+    work[4 * BLOCK : 4 * BLOCK + 3 * _NODES] = np.concatenate([nodes, weights, excess])
+    return work
+
+
+@helper
+def mean_beyond(hazards: Struct, values: Reals, start: float, past: float, work: Reals) -> float:
+    """The integral of exp(past - H) from `start` on, by adaptive steps in ln(t - start) each way from the median."""
+    time, log_time = work, advance(work, BLOCK)
+    log_hazard, cum_hazard = advance(work, 2 * BLOCK), advance(work, 3 * BLOCK)
+    nodes = advance(work, 4 * BLOCK)
+    weights, excess, median = advance(nodes, _NODES), advance(nodes, 2 * _NODES), advance(nodes, 3 * _NODES)
+    median[1] = past + math.log(2.0)
+    invert_block(hazards, values, start, advance(median, 1), 1, work, median)
+    unit = median[0] - start
+    if not 0.0 < unit < math.inf:
+        return unit
+    total = 0.0
+    for side in (-1.0, 1.0):
+        reached, width = 0.0, 1.0
+        end = 36.0 if side < 0 else _LAST - max(log(unit), 0.0)
+        while reached < end:
+            width = min(width, end - reached)
+            for i in range(_NODES):
+                time[i] = start + unit * exp(side * (reached + width * nodes[i]))
+                log_time[i] = log(time[i])
+            call_hazards(hazards, (values, time, log_time, _NODES, BOTH, log_hazard, cum_hazard))
+            area = error = last = 0.0
+            for i in range(_NODES):
+                # NaN comes from underflow at tiny times, and from overflow at huge ones.
+                gathered = cum_hazard[i] - past
+                gathered = gathered if gathered == gathered else 0.0 if side < 0 else math.inf
+                last = exp(side * (reached + width * nodes[i]) - gathered)
+                area += weights[i] * last * width
+                error += excess[i] * last * width
+            if abs(error) > _TOLERANCE * (1.0 + total + area) and width > 1e-9:
+                width *= 0.4
+                continue
+            total, reached, width = total + area, reached + width, 2.0 * width
+            if last == 0.0:
+                break
+        if side > 0 and last > _TOLERANCE * total:
+            return math.inf
+    return unit * total
