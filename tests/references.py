@@ -1,6 +1,8 @@
 """The models again in mpmath, straight from their definitions."""
 
+import numpy as np
 from mpmath import mp, mpf
+from scipy import optimize
 
 mp.dps = 80
 
@@ -90,3 +92,13 @@ def kijima_loglik(kind, law, q, time, event):
         total += mp.log(law(age + gap)[0 if failed else 1] / (law(age)[1] if age else 1))
         age, before = age + q * gap if kind == 1 else q * (age + gap), now
     return float(total)
+
+
+def best_over(function, starts):
+    options = {"xatol": 1e-7, "fatol": 1e-8, "maxfev": 4000}
+    with np.errstate(all="ignore"):
+        runs = [
+            optimize.minimize(lambda x: -np.nan_to_num(function(x), nan=-1e9), x, method="Nelder-Mead", options=options)
+            for x in starts
+        ]
+    return -min(run.fun for run in runs)

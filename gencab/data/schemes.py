@@ -33,10 +33,11 @@ def ends_of_observation(units: Lifetimes, random: np.random.Generator) -> Reals:
         time, censored = ends[rows], np.isinf(units.upper[rows])
         entry = None if units.entry is None else units.entry[rows]
         if entry is not None and _ends_follow_entry(time[censored], entry[censored]):
-            drawn = entry + _drawn_ends(time - entry, censored, None, random)
-            oldest = time.max()
-            # Several withdrawals at the greatest age show a limit on age as well.
-            drawn = np.minimum(drawn, oldest) if np.count_nonzero(censored & (time == oldest)) > 1 else drawn
+            # Several withdrawals at the greatest age show a limit on age as well, which cut their spans short.
+            retired = censored & (time == time.max())
+            retired &= retired.any() and np.ptp(entry[retired]) > 0
+            drawn = entry + _drawn_ends(time - entry, censored & ~retired, None, random)
+            drawn = np.minimum(drawn, time.max()) if retired.any() else drawn
         else:
             drawn = _drawn_ends(time, censored, entry, random)
         ends[rows] = np.where(censored, time, np.maximum(drawn, time))

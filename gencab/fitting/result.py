@@ -119,7 +119,7 @@ class Fit:
         """
         from ..inference.quantities import quantity_of
 
-        return quantity_of(self, what, at, age, conditions).value(self._values)[()]
+        return np.asarray(quantity_of(self, what, at, age, conditions).value(self._values))[()]
 
     def interval(
         self,

@@ -55,7 +55,7 @@ def derived_limits(fit: Fit, quantity: Quantity, drop: float) -> tuple[Reals, Re
     limits = np.stack([centre, centre])
     for index in (np.unravel_index(place, centre.shape) for place in traced):
         profile = DerivedProfile(fit, quantity, index, drop)
-        ends = _traced(profile, drop, errors[index], peaks[: 1 if many else None], known, compiled and not many)
+        ends = _traced(profile, drop, errors.item(index), peaks[: 1 if many else None], known, compiled and not many)
         for upper, point in enumerate(ends):
             is_open = point.position == profile.ends[upper]
             limits[(upper, *index)] = (-math.inf, math.inf)[upper] if is_open else point.position

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -95,13 +95,7 @@ def quantity_of(fit: Fit, what: Any, at: Any = None, age: float = 0.0, condition
     if name == "expected_failures":
         if not isinstance(fitted, RepairProcess):
             raise InputError(f"expected_failures is for repairable systems, and {model.name} is not one.")
-        paths = int(np.clip(_ROUGH_EVENTS / max(_rough_failures(fitted, 4, age + at).max(initial=0), 1), 4, 64))
-        return Quantity(
-            name,
-            lambda values: _log_failures(member(values).expected_failures, at, age),
-            LOG,
-            rough=lambda values: _log_failures(partial(_rough_failures, member(values), paths), at, age),
-        )
+        return _expected_failures(fitted, at, age)
     life = model._life(fitted)
     if age and life.sf(age) == 0:
         raise InputError(f"No unit survives to the age {age:g} under this fit.")
@@ -159,6 +153,19 @@ def _parameter(fit: Fit, name: str) -> Quantity:
         else LOG
     )
     return Quantity(name, lambda values: link.forward(values[place]), link, place)
+
+
+def _expected_failures(fitted: RepairProcess, at: Reals, age: float) -> Quantity:
+    model = fitted.model
+    exact = Quantity(
+        "expected_failures", lambda values: _log_failures(model._at(values).expected_failures, at, age), LOG
+    )
+    if model._fixed_q == 1:
+        return exact
+    paths = int(np.clip(_ROUGH_EVENTS / max(_rough_failures(fitted, 4, age + at).max(initial=0), 1), 4, 64))
+    return replace(
+        exact, rough=lambda values: _log_failures(partial(_rough_failures, model._at(values), paths), at, age)
+    )
 
 
 def _log_failures(expected: Callable[[Reals], Reals], at: Reals, age: float) -> Any:

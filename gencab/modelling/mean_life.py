@@ -22,7 +22,8 @@ def _clenshaw_curtis(count: int) -> tuple[Reals, Reals]:
     """Nodes and weights on (0, 1). They include both ends, so that no step of a falling R can be missed."""
     nodes = np.cos(np.linspace(np.pi, 0, count))
     moments = [0.0 if order % 2 else 1 / (1 - order**2) for order in range(count)]
-    return 0.5 * (1 + nodes), np.linalg.solve(np.polynomial.chebyshev.chebvander(nodes, count - 1).T, moments)
+    weights = np.linalg.solve(np.polynomial.chebyshev.chebvander(nodes, count - 1).T, moments)
+    return 0.5 * (1 + nodes), weights.astype(np.float64)
 
 
 def mean_work() -> Reals:

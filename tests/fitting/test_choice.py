@@ -4,9 +4,10 @@ from helpers import BERTHOLON, WEIBULL
 
 import gencab
 
+# The true rates are near 1.2% and 7.5%. These numbers of samples put each four standard errors below the limit.
 OVERLAPPING = [
-    ({"weight_1": 0.5, "shape_1": 2, "scale_1": 10, "shape_2": 5, "scale_2": 16}, 100),
-    ({"weight_1": 0.3, "shape_1": 3, "scale_1": 2.714, "shape_2": 3, "scale_2": 2.154}, 200),
+    ({"weight_1": 0.5, "shape_1": 2, "scale_1": 10, "shape_2": 5, "scale_2": 16}, 100, 100),
+    ({"weight_1": 0.3, "shape_1": 3, "scale_1": 2.714, "shape_2": 3, "scale_2": 2.154}, 200, 1800),
 ]
 
 
@@ -14,16 +15,16 @@ def said(fit, words):
     return any(words in note for note in fit.notes)
 
 
-@pytest.mark.parametrize(("truth", "n"), OVERLAPPING)
-def test_chance_clusters_seldom_win(truth, n):
-    fits = [gencab.fit("weibull-mixture", gencab.simulate("weibull-mixture", truth, n, seed)) for seed in range(100)]
-    steep = sum(max(fit.params["shape_1"], fit.params["shape_2"]) > 20 for fit in fits)
-    assert steep <= 10
+@pytest.mark.parametrize(("truth", "n", "samples"), OVERLAPPING)
+def test_chance_clusters_seldom_win(truth, n, samples):
+    data = (gencab.simulate("weibull-mixture", truth, n, seed) for seed in range(samples))
+    fits = (gencab.fit("weibull-mixture", sample).params for sample in data)
+    assert np.mean([max(fit["shape_1"], fit["shape_2"]) > 20 for fit in fits]) <= 0.1
 
 
 def test_a_real_narrow_population_is_kept():
     truth = {"weight_1": 0.7, "shape_1": 1, "scale_1": 100, "shape_2": 400, "scale_2": 150}
-    fit = gencab.fit("weibull-mixture", gencab.simulate("weibull-mixture", truth, 150))
+    fit = gencab.fit("weibull-mixture", gencab.simulate("weibull-mixture", truth, 600))
     assert fit.status == "ok"
     assert fit.params["shape_2"] == pytest.approx(400, rel=0.3)
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from helpers import BATHTUB, BERTHOLON, EXAMPLES, MIXTURE, WEIBULL, needs_shared, shared
 from numpy_likelihoods import numpy_loglik
+from references import best_over
 from scipy import optimize, stats
 
 import gencab
@@ -15,16 +16,6 @@ DROP = stats.chi2.ppf(0.95, 1) / 2
 @pytest.fixture(scope="module")
 def weibull():
     return gencab.fit("weibull", gencab.simulate("weibull", WEIBULL, 30, censor=1100))
-
-
-def best_over(function, starts):
-    options = {"xatol": 1e-7, "fatol": 1e-8, "maxfev": 4000}
-    with np.errstate(all="ignore"):
-        runs = [
-            optimize.minimize(lambda x: -np.nan_to_num(function(x), nan=-1e9), x, method="Nelder-Mead", options=options)
-            for x in starts
-        ]
-    return -min(run.fun for run in runs)
 
 
 @needs_shared
@@ -56,14 +47,14 @@ def test_closed_forms_for_the_exponential():
     assert fit.interval("rate") == pytest.approx(np.array(ratios) / 6, rel=1e-3)
     assert fit.interval("sf", at=4, age=100) == pytest.approx(np.exp(-4 * np.array(ratios[::-1]) / 6), rel=2e-3)
     assert fit.interval("mean", "profile") == pytest.approx(6 / np.array(ratios[::-1]), rel=2e-3)
-    assert fit.interval("rate", "bootstrap", replicates=1500) == pytest.approx(
+    assert fit.interval("rate", "bootstrap", replicates=4000) == pytest.approx(
         10 / 6 / stats.chi2.ppf([0.975, 0.025], 10), rel=0.1
     )
 
 
 def test_profile_limits_of_b10_agree_with_brute_force(weibull):
     loglik = numpy_loglik("weibull", weibull.data.time, weibull.data.event)
-    for life in weibull.interval("B10"):
+    for life in weibull.interval("B10", "profile"):
         best = best_over(
             lambda x, life=life: loglik({"shape": x[0], "scale": life / (-math.log(0.9)) ** (1 / x[0])}), [[2.0]]
         )
@@ -78,7 +69,7 @@ def test_a_profile_crosses_the_valley_to_another_maximum():
         starts = [[math.log(scale), q] for scale in (100, 400) for q in (0.1, 0.9, 1.5)]
         return best_over(lambda x: loglik({"shape": shape, "scale": math.exp(x[0]), "q": math.sin(x[1]) ** 2}), starts)
 
-    for limit in fit.interval("shape", level=level):
+    for limit in fit.interval("shape", "profile", level):
         assert at(limit) == pytest.approx(fit.loglik - stats.chi2.ppf(level, 1) / 2, abs=0.01)
     assert fit.interval("q", level=level) == (0, 1)
 
@@ -109,7 +100,7 @@ def test_mixture_intervals_do_not_jump_to_the_mirror_image():
 @pytest.mark.parametrize("seed", range(8))
 def test_a_derived_profile_with_change_points_matches_the_binomial_error(seed):
     fit = gencab.fit("bathtub", gencab.simulate("bathtub", BATHTUB, 100), seed=seed)
-    low, high = fit.interval("sf", at=8000)
+    low, high = fit.interval("sf", "profile", at=8000)
     share = fit.predict("sf", 8000)
     assert high - low == pytest.approx(2 * 1.96 * math.sqrt(share * (1 - share) / 100), rel=0.2)
 
@@ -119,7 +110,7 @@ def test_wald_is_withheld_with_the_reason():
         (gencab.fit("grp2", EXAMPLES / "cabarbaye_grp.csv"), "q", "on its limit"),
         (gencab.fit("bertholon", gencab.simulate("bertholon", BERTHOLON, 100)), "rate", "change point"),
     ]:
-        assert fit.interval(name).method == "profile"
+        assert fit.interval(name).method.endswith("profile")
         with pytest.raises(gencab.InputError, match=reason):
             fit.interval(name, "wald")
 
@@ -138,9 +129,7 @@ def test_arrays_functions_and_ends_of_the_range(weibull):
     low, high = weibull.interval("sf", "wald", at=[0, 500, 1e9])
     assert (low[0], high[0], low[2]) == (1, 1, 0)
     assert low[1] < weibull.distribution.sf(500) < high[1]
-    assert weibull.interval(lambda life: life.median(), "profile") == pytest.approx(
-        weibull.interval("median"), rel=2e-3
-    )
+    assert weibull.interval(lambda life: life.median()) == pytest.approx(weibull.interval("median"), rel=2e-3)
     life = weibull.distribution
     assert life.sf(300 + weibull.predict("B10", age=300)) / life.sf(300) == pytest.approx(0.9)
     assert gencab.fit("exponential", [2.0, 4]).predict("mean", age=50) == pytest.approx(3)
@@ -150,9 +139,11 @@ def test_expected_failures_of_a_poisson_process():
     fit = gencab.fit("nhpp", gencab.simulate("nhpp", WEIBULL, 500, censor=5000))
     # At the end of observation the estimate is the count itself, with a Poisson variance.
     count = fit.data.failures
-    assert fit.interval("expected_failures", at=5000) == pytest.approx(
+    assert fit.interval("expected_failures", "wald", at=5000) == pytest.approx(
         count * np.exp(np.array([-1.96, 1.96]) / math.sqrt(count)), rel=1e-3
     )
+    for limit in fit.interval("expected_failures", "profile", at=5000):
+        assert stats.poisson.logpmf(count, count) - stats.poisson.logpmf(count, limit) == pytest.approx(DROP, abs=0.01)
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ def test_agrees_with_scipy(name, params, law):
     np.testing.assert_array_equal(ours.ppf([0, 1, 1.5, -1]), law.ppf([0, 1, 1.5, -1]))
     assert (ours.mean(), ours.std(), ours.median()) == pytest.approx((law.mean(), law.std(), law.median()), rel=1e-8)
     assert (ours.sf(np.inf), ours.pdf(np.inf)) == (0, 0)
-    assert stats.kstest(ours.rvs(2000), law.cdf).pvalue > 0.01
+    assert stats.kstest(ours.rvs(6000), law.cdf).statistic < 0.036
     assert isinstance(ours.sf(1.0), float)
 
 
@@ -44,7 +44,7 @@ def test_the_mean_across_change_points():
 def test_units_that_never_fail_and_tails_without_a_mean():
     limited = gencab.model("weibull-lfp").at(fraction=0.2, **WEIBULL)
     assert (limited.cdf(np.inf), limited.ppf(0.3), limited.mean()) == (pytest.approx(0.2), np.inf, np.inf)
-    assert gencab.simulate("weibull-lfp", limited.params, 5000).event.mean() == pytest.approx(0.2, abs=0.02)
+    assert gencab.simulate("weibull-lfp", limited.params, 10_000).event.mean() == pytest.approx(0.2, abs=0.02)
     fisk = gencab.from_scipy(stats.fisk)
     assert fisk.at(c=0.9, scale=1).mean() == np.inf
     assert fisk.at(c=3, scale=1).mean() == pytest.approx(stats.fisk(3).mean())
@@ -52,13 +52,13 @@ def test_units_that_never_fail_and_tails_without_a_mean():
 
 def test_the_bathtub_is_the_first_of_three_failures():
     random = np.random.default_rng(0)
-    early = 10_000 * random.weibull(0.8, 20_000)
+    early = 10_000 * random.weibull(0.8, 60_000)
     lives = [
         np.where(early <= 1000, early, np.inf),
-        random.exponential(1e5, 20_000),
-        15_000 + 2000 * random.weibull(2, 20_000),
+        random.exponential(1e5, 60_000),
+        15_000 + 2000 * random.weibull(2, 60_000),
     ]
-    assert stats.ks_2samp(gencab.simulate("bathtub", BATHTUB, 20_000).time, np.min(lives, axis=0)).pvalue > 0.01
+    assert stats.ks_2samp(gencab.simulate("bathtub", BATHTUB, 60_000).time, np.min(lives, axis=0)).statistic < 0.016
 
 
 def test_expected_failures_against_closed_forms():

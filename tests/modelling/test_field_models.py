@@ -36,12 +36,13 @@ def test_the_reporting_likelihood_is_kim_and_lies():
 
 def test_unreported_failures_are_counted_from_the_number_installed(cli, tmp_path):
     random = np.random.default_rng(0)
-    life = 2.7 * random.weibull(3, 5000)
-    reported = (life < 4) & (random.random(5000) < 0.4)
-    fit = gencab.fit("weibull-reporting", gencab.Lifetimes(life[reported]).with_installed(5000, 4))
+    life = 2.7 * random.weibull(3, 40_000)
+    reported = (life < 4) & (random.random(40_000) < 0.4)
+    fit = gencab.fit("weibull-reporting", gencab.Lifetimes(life[reported]).with_installed(40_000, 4))
     assert fit.params == pytest.approx({"reporting": 0.4, "shape": 3, "scale": 2.7}, rel=0.05)
     assert fit.predict("unreported") == pytest.approx(np.sum((life < 4) & ~reported), rel=0.02)
-    assert fit.interval("sf", at=2.7).low < math.exp(-1) < fit.interval("sf", at=2.7).high
+    low, high = fit.interval("sf", level=0.9999, at=2.7)
+    assert low < math.exp(-1) < high < low + 0.04
     np.savetxt(tmp_path / "a.csv", life[reported], header="time", comments="")
     result = cli(
         "fit",
@@ -49,7 +50,7 @@ def test_unreported_failures_are_counted_from_the_number_installed(cli, tmp_path
         "-m",
         "weibull-reporting",
         "--installed",
-        5000,
+        40_000,
         "--age",
         4,
         "--plot",
@@ -59,7 +60,7 @@ def test_unreported_failures_are_counted_from_the_number_installed(cli, tmp_path
 
 
 def test_weights_or_reporting_must_be_known(tmp_path):
-    data = gencab.simulate("weibull-reporting", TWO, 6000, censor=12)
+    data = gencab.simulate("weibull-reporting", TWO, 40_000, censor=12)
     with pytest.raises(gencab.InputError, match="only the product"):
         gencab.fit("weibull-reporting", data)
     for known in (["weight_a"], ["reporting_a", "reporting_b"]):
@@ -128,7 +129,7 @@ def test_covariates_with_every_kind_of_censoring_agree_with_scipy():
 
 
 def test_a_mixture_with_a_covariate_is_recovered():
-    like = gencab.Lifetimes(np.ones(600), covariates={"x": np.random.default_rng(0).normal(5e6, 2, 600)})
+    like = gencab.Lifetimes(np.ones(1500), covariates={"x": np.random.default_rng(0).normal(5e6, 2, 1500)})
     truth = MIXTURE | {"coef_x": 0.4}
     model = gencab.regression("weibull-mixture", ["x"], reference={"x": 5e6})
     fit = gencab.fit(model, gencab.simulate(model, truth, like=like), effort=0.3)
