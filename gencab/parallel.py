@@ -26,14 +26,14 @@ _BATCH_SECONDS = 0.25
 def run_all(
     function: Callable[[Any], Result], items: Sequence[Any], task: str, workers: int | None = None
 ) -> list[Result]:
-    """`function` of each item, in order. `workers` None uses every core when that pays, or joblib's set backend."""
+    """`function` of each item, in order. `workers` None uses every core when that pays, or what joblib is set to."""
     import joblib
 
     if workers is not None:
         whole_number("workers", workers, 1, 1024)
     backend, jobs = joblib.parallel.get_active_backend()
-    chosen = type(backend) is not joblib.parallel.LokyBackend or jobs not in (None, 1)
-    count = workers or joblib.effective_n_jobs(jobs if jobs not in (None, 1) else -1)
+    chosen = type(backend) is not joblib.parallel.LokyBackend or jobs is not None
+    count = workers or (1 if jobs == 1 else joblib.effective_n_jobs(-1 if jobs is None else jobs))
     results: list[Result] = []
     # The first pieces run here: that compiles once for all workers, and shows how long a piece takes.
     start, each = time.perf_counter(), 0.0
