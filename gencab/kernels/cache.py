@@ -1,155 +1,136 @@
-"""The disk cache of compiled kernels.
+"""The keys of the disk cache of compiled kernels.
 
 Numba keys its cache on one source file, so it misses an edit to a helper and never finds a closure again.
 Here the key is a digest of everything that a function can reach.
 """
 
-import dis
 import hashlib
-import logging
 import types
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from typing import Any
 
+import llvmlite
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache, NullCache
+import scipy
+from numba.core.dispatcher import Dispatcher
+from numba.extending import _Intrinsic
 
+from .jitted import Elementwise, needs_numba
+from .origins import attribute_names, global_names, home_of, is_stable, operands, package_of, values_read
 from .structs import Struct, layout
 
-# Libraries whose functions are the same from one run to the next.
-_STABLE_LIBRARIES = ("builtins", "math", "numba", "numpy", "operator", "scipy", "typing")
-_PLAIN_VALUES = (int, float, complex, str, bytes, type(None), np.generic)
+_PLAIN_VALUES = (bool, int, float, complex, str, bytes, type(None), type(...), range, slice)
 
 
-class _OpaqueError(Exception):
-    """A value whose content cannot be digested, so that code using it must not be cached."""
+class Reach:
+    """All that a function can reach. `digest` is None when some of it is opaque, and must not be cached."""
+
+    def __init__(self, function: object) -> None:
+        # The globals, attributes and arithmetic operators that the code uses, and the libraries' functions.
+        self.names: set[str] = set()
+        self._attributes: set[str] = set()
+        self._modules: list[types.ModuleType] = []
+        self._seen: dict[int, int] = {}
+        self._is_opaque = False
+        text = self._describe(function) + self._describe_modules()
+        self.digest = None if self._is_opaque else hashlib.sha256((_toolchain() + text).encode()).hexdigest()[:24]
+
+    def _describe(self, value: object) -> str:
+        if type(value) in _PLAIN_VALUES:
+            # Python refuses to print a very long integer in decimal.
+            return hex(value) if type(value) is int else repr(value)
+        if isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
+            content = hashlib.sha256(value.tobytes()).hexdigest()
+            return f"{type(value)}{value.dtype.descr}{value.shape}{value.strides}{content}"
+        if isinstance(value, numba.types.Type | np.dtype):
+            return f"{value!r}{getattr(value, 'fields', '')}"
+        if isinstance(value, tuple | list):
+            return f"{type(value).__name__}{getattr(value, '_fields', '')}({self._describe_all(value)})"
+        if isinstance(value, frozenset):
+            return str(sorted(map(self._describe, value)))
+        if isinstance(value, types.CodeType):
+            return self._describe_code(value)
+        if _is_struct(value):
+            return layout(value)  # type: ignore[arg-type]
+        if isinstance(value, types.FunctionType) and not (is_stable(home_of(value)) and not value.__closure__):
+            return self._describe_function(value)
+        if isinstance(value, Dispatcher):
+            # Such a helper runs whatever Numba made of it earlier, which its source does not show.
+            self._is_opaque |= package_of(home_of(value.py_func)) != "gencab" and needs_numba(value)
+            options = sorted((key, str(option)) for key, option in value.targetoptions.items())
+            return f"{options}{self._describe(value.py_func)}"
+        if isinstance(value, _Intrinsic):
+            return self._describe(value._defn)
+        if isinstance(value, Elementwise):
+            return f"elementwise {self._describe(value.py_func)}"
+        if isinstance(value, types.ModuleType) and not (is_stable(home_of(value)) or _is_ours(value)):
+            if value not in self._modules:
+                self._modules.append(value)
+            return f"module {self._modules.index(value)}"
+        return self._describe_by_name(value)
+
+    def _describe_all(self, values: Iterable[object]) -> str:
+        return ",".join(map(self._describe, values))
+
+    def _describe_by_name(self, value: object) -> str:
+        name = getattr(value, "__name__", None)
+        is_bound = not isinstance(getattr(value, "__self__", None), types.ModuleType | None)
+        home = None if is_bound else home_of(value)
+        is_named = home is value or getattr(home, str(name), None) is value
+        if not (is_named and (is_stable(home) or _is_ours(home))):
+            self._is_opaque = True
+            return ""
+        self.names |= {str(name), package_of(home)}
+        return f"{getattr(home, '__name__', '')}.{name}"
+
+    def _describe_code(self, code: types.CodeType) -> str:
+        arguments = (code.co_argcount, code.co_posonlyargcount, code.co_kwonlyargcount, code.co_flags)
+        names = (code.co_names, code.co_varnames, code.co_freevars, code.co_cellvars)
+        return f"{code.co_code.hex()} {code.co_exceptiontable.hex()}{arguments}{names}{self._describe(code.co_consts)}"
+
+    def _describe_function(self, function: types.FunctionType) -> str:
+        if id(function) in self._seen:
+            return f"function {self._seen[id(function)]}"
+        self._seen[id(function)] = len(self._seen)
+        code = function.__code__
+        self._attributes.update(attribute_names(code))
+        self.names.update(global_names(code), attribute_names(code), operands(code, "BINARY_OP"))
+        hints = [hint if _is_struct(hint) else str(hint) for hint in function.__annotations__.values()]
+        defaults = (function.__defaults__, *(function.__kwdefaults__ or {}).items())
+        return self._describe((code, defaults, *values_read(function).items(), *hints))
+
+    def _describe_modules(self) -> str:
+        """A module can be passed around, so any attribute named anywhere in the code may be read from it."""
+        described: dict[tuple[int, str], str] = {}
+        while unread := [
+            (place, name)
+            for place, module in enumerate(self._modules)
+            for name in sorted(self._attributes)
+            if name in vars(module) and (place, name) not in described
+        ]:
+            described |= {(place, name): self._describe(vars(self._modules[place])[name]) for place, name in unread}
+        self._is_opaque |= any("__getattr__" in vars(module) for module in self._modules)
+        return str(described)
 
 
-def fingerprint(function: Any) -> str | None:
+def fingerprint(function: object) -> str | None:
     """A digest of the code and of every value it uses, or None when one of them is opaque."""
-    try:
-        text = _describe(function, set())
-    except _OpaqueError:
-        return None
-    return hashlib.sha256((_toolchain() + text).encode()).hexdigest()[:24]
-
-
-def mentions(function: Any, library: str) -> bool:
-    """Whether a function that can be cached refers to this library."""
-    return fingerprint(function) is not None and library in _describe(function, set())
+    return Reach(function).digest
 
 
 @cache
 def _toolchain() -> str:
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    return f"{numba.__version__} {np.__version__} {hashlib.sha256(sources).hexdigest()}"
+    versions = [library.__version__ for library in (llvmlite, numba, np, scipy)]
+    return f"{versions} {hashlib.sha256(sources).hexdigest()}"
 
 
-def _describe(value: Any, seen: set[int]) -> str:
-    if isinstance(value, _PLAIN_VALUES):
-        return repr(value)
-    if isinstance(value, numba.types.Type):
-        return f"{value}{getattr(value, 'fields', '')}"
-    if isinstance(value, tuple | list):
-        items = ",".join(_describe(item, seen) for item in value)
-        return f"{getattr(value, '_fields', '')}({items})"
-    if isinstance(value, frozenset):
-        return str(sorted(_describe(item, seen) for item in value))
-    if isinstance(value, np.ndarray):
-        return f"{value.dtype}{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
-    if isinstance(value, types.CodeType):
-        return f"{value.co_code.hex()}{value.co_names}{value.co_varnames}{_describe(value.co_consts, seen)}"
-    if _is_struct(value):
-        return layout(value)
-    if isinstance(value, types.FunctionType) and not _is_stable(value.__module__):
-        return _describe_function(value, seen)
-    if hasattr(value, "py_func"):
-        options = sorted((key, str(option)) for key, option in getattr(value, "targetoptions", {}).items())
-        return f"{options}{_describe(value.py_func, seen)}"
-    if hasattr(value, "_defn"):
-        return _describe(value._defn, seen)
-    if isinstance(value, np.ufunc):
-        return repr(value)
-    home = value.__name__ if isinstance(value, types.ModuleType) else getattr(value, "__module__", None)
-    bound = not isinstance(getattr(value, "__self__", None), types.ModuleType | None)
-    if hasattr(value, "__name__") and not bound and (_is_stable(home) or str(home).startswith(__package__)):
-        return f"{home}.{value.__name__}"
-    raise _OpaqueError
-
-
-def _is_struct(value: Any) -> bool:
+def _is_struct(value: object) -> bool:
     return isinstance(value, type) and issubclass(value, Struct)
 
 
-def _is_stable(module: str | None) -> bool:
-    return str(module).partition(".")[0] in _STABLE_LIBRARIES
-
-
-def _describe_function(function: types.FunctionType, seen: set[int]) -> str:
-    if id(function) in seen:
-        return function.__name__
-    seen.add(id(function))
-    scope = function.__globals__
-    used = [scope[name] for name in _global_names(function.__code__) if name in scope]
-    cells = [cell.cell_contents for cell in function.__closure__ or ()]
-    hints = [hint if _is_struct(hint) else str(hint) for hint in function.__annotations__.values()]
-    return _describe((function.__code__, function.__defaults__, *used, *cells, *hints), seen)
-
-
-@cache
-def _global_names(code: types.CodeType) -> list[str]:
-    own = [step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL"]
-    inner = [name for item in code.co_consts if isinstance(item, types.CodeType) for name in _global_names(item)]
-    return list(dict.fromkeys(own + inner))
-
-
-class _DigestCache(FunctionCache):
-    """The digest is in the function's name, hence in the file name: the index need only tell CPUs apart."""
-
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        return codegen.magic_tuple()
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            found = super().load_overload(sig, target_context)
-        # A damaged file can fail to unpickle in any way, and compiling again cures them all.
-        except Exception:
-            self._forget()
-            found = None
-        if found is None:
-            _announce()
-        return found
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        try:
-            super().save_overload(sig, data)
-        except OSError:
-            _LOG.debug("The kernel cache cannot be written.")
-
-    def _forget(self) -> None:
-        try:
-            self.flush()
-        except OSError:
-            self.disable()
-
-
-class _NoCache(NullCache):
-    def load_overload(self, sig: Any, target_context: Any) -> None:
-        _announce()
-
-
-_LOG = logging.getLogger("gencab.compile")
-
-
-def _announce() -> None:
-    _LOG.info("Compiling")
-
-
-def cache_for(function: Any, digest: str | None) -> Any:
-    """Where `function` is kept between processes: nowhere without a digest or a writable folder."""
-    try:
-        return _DigestCache(function) if digest else _NoCache()
-    except RuntimeError:
-        return _NoCache()
+def _is_ours(value: object) -> bool:
+    """Whether the sources in the toolchain's digest define it."""
+    return getattr(home_of(value), "__name__", "").startswith(__package__)

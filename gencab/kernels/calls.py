@@ -13,11 +13,12 @@ from .jit import Kernel, kernel
 from .structs import Struct, numba_type
 
 
-def caller(result: Any, *arguments: Any, bare: bool = False) -> Any:
+def caller(result: Any, *arguments: Any, bare: bool = False, catching: bool = False) -> Any:
     """A compiled function `call(struct, (arguments...))` for the kernels that have this signature.
 
     With `bare`, it takes the address of a kernel in place of a struct, and passes the arguments alone.
     It uses Numba's own calling convention, so an exception reaches Python. A C callback would return 0.
+    With `catching`, an exception stops here, and the call returns whether there was none.
     """
     returned = numba_type(result)
     passed = [numba_type(argument) for argument in arguments]
@@ -33,11 +34,13 @@ def caller(result: Any, *arguments: Any, bare: bool = False) -> Any:
                 items = [builder.inttoptr(args[0], cgutils.voidptr_t), *items]
             function = builder.inttoptr(code, context.call_conv.get_function_type(returned, kinds).as_pointer())
             status, value = context.call_conv.call_function(builder, function, returned, kinds, items)
+            if catching:
+                return builder.not_(status.is_error)
             with cgutils.if_unlikely(builder, status.is_error):
                 context.call_conv.return_status_propagate(builder, status)
             return value
 
-        return returned(types.int64, values), generate
+        return (types.boolean if catching else returned)(types.int64, values), generate
 
     return call
 

@@ -1,73 +1,83 @@
 """Compiling the plain Python that models are written in.
 
-Numba would send `math.exp`, `math.log` and `**` to libm, which keeps a loop scalar. A compiler pass swaps in
-the vectorisable versions, binds scipy's special functions, and compiles the helpers that a formula calls.
+Numba would send `math.exp`, `math.log` and `**` to libm, which keeps a loop scalar. A compiler pass swaps in the
+stand-ins of `arithmetic`, binds scipy's special functions, and compiles the helpers that a formula calls.
 """
 
-import math
-import operator
+import inspect
 import re
 import types
 import uuid
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numba
 import numpy as np
-from numba.core import ir
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import FunctionPass, register_pass
-from numba.core.untyped_passes import IRProcessing
-from numba.extending import overload
+from numba.core.dispatcher import Dispatcher
+from numba.core.typed_passes import NativeLowering, NoPythonSupportedFeatureValidation
+from numba.core.untyped_passes import MakeFunctionToJitFunction
+from numba.np.numpy_support import as_dtype
 
-from . import elementary, special
-from .cache import fingerprint, mentions
-from .jit import OPTIONS, Kernel, renamed
+from . import arithmetic, special
+from .cache import Reach
+from .guards import GuardedLowering, GuardVariables
+from .jit import OPTIONS, Kernel, renamed, require_jit
+from .jitted import Elementwise, generated, needs_numba
+from .origins import attribute_names, global_names, home_of, is_stable, operands
+from .substitution import Substitution
+from .whole_floats import KeepWholeFloats
 
-_LIBRARIES = ("numba", "numpy", "scipy")
-
-
-def _for_numbers(original: Any, vectorisable: Any) -> Any:
-    """A stand-in that is `vectorisable` for a real number and `original` for anything else."""
-
-    def stand_in(x: Any) -> Any:
-        return original(x)
-
-    @overload(stand_in, jit_options={**_INLINED, "_nrt": True})
-    def choose(x):  # type: ignore[no-untyped-def]  # Numba compares this signature with the lambdas'
-        if isinstance(x, numba.types.Float | numba.types.Integer):
-            return lambda x: vectorisable(float(x))
-        return lambda x: original(x)
-
-    return stand_in
+_ROUNDING = {"%", "%=", "//", "//=", "ceil", "divmod", "floor", "fmod", "int", "int64", "mod", "round", "trunc"}
+# Numba checks no index in these, or lets them write to a read-only array.
+_UNCHECKED = {"as_strided", "asfortranarray", "fill_diagonal", "flat", "nditer", "put_along_axis", "take_along_axis"}
+_OPTIONS = {**OPTIONS, "forceinline": True, "_nrt": True, "boundscheck": True}
 
 
-def _power(x: Any, y: Any) -> Any:
-    return x**y
-
-
-_INLINED = {**OPTIONS, "forceinline": True}
-
-
-@overload(_power, jit_options={**_INLINED, "_nrt": True})
-def _choose_power(x, y):  # type: ignore[no-untyped-def]
-    if isinstance(x, numba.types.Float | numba.types.Integer) and isinstance(y, numba.types.Float):
-        return lambda x, y: elementary.power(float(x), y)
-    return lambda x, y: x**y
-
-
-_REPLACEMENTS: dict[Any, Any] = {math.pow: _power, np.power: _power, pow: _power}
-for _name in ("exp", "expm1", "log", "log1p"):
-    _stand_in = _for_numbers(getattr(np, _name), getattr(elementary, _name))
-    _REPLACEMENTS[getattr(math, _name)] = _REPLACEMENTS[getattr(np, _name)] = _stand_in
-
-
-def _replacement(value: Any) -> Any:
-    if isinstance(value, types.FunctionType) and str(value.__module__).partition(".")[0] not in _LIBRARIES:
-        return translated(value)
-    if isinstance(value, types.BuiltinFunctionType | np.ufunc):
-        return _REPLACEMENTS.get(value) or special.compiled(value)
+def replacement(value: object, exact: bool) -> Any:
+    """What compiled code uses in place of a global, or None."""
+    if isinstance(value, Dispatcher):
+        return None if needs_numba(value) else translated(value.py_func, exact)
+    if isinstance(value, Elementwise):
+        return _elementwise(translated(value.py_func, exact))
+    if isinstance(value, types.FunctionType) and not is_stable(home_of(value)):
+        return translated(value, exact)
+    if type(value) is tuple and value and all(isinstance(item, types.FunctionType) for item in value):
+        return tuple(replacement(item, exact) or item for item in value)
+    if isinstance(value, types.BuiltinFunctionType | np.ufunc) or value is int:
+        return arithmetic.replacements(exact).get(value) or special.compiled(value)
     return None
+
+
+def _rounds(function: object) -> bool:
+    return not _ROUNDING.isdisjoint(Reach(function).names)
+
+
+@cache
+def _elementwise(function: Dispatcher) -> Callable[..., Any]:
+    """Numba's own loop over arrays would swallow an exception."""
+    names = [f"x{place}" for place in range(function.py_func.__code__.co_argcount)]
+    lines = [
+        f"{', '.join(names)}, = np.broadcast_arrays({', '.join(f'np.asarray({name})' for name in names)})",
+        "out = np.empty(x0.shape, kind)",
+        f"for index in np.ndindex(out.shape): out[index] = function({', '.join(f'{name}[index]' for name in names)})",
+        "return out",
+    ]
+    loop = numba.njit(**_OPTIONS | {"boundscheck": False})(
+        generated(["kind", *names], lines, {"function": function, "np": np})
+    )
+
+    def elementwise(*arguments):  # type: ignore[no-untyped-def]  # Numba compares this signature with the lambdas'
+        if not any(isinstance(kind, numba.types.Array) for kind in arguments):
+            return lambda *arguments: function(*arguments)
+        items = tuple(getattr(kind, "dtype", kind) for kind in arguments)
+        result = numba.typeof(function).get_call_type(function.typingctx, items, {}).return_type
+        kind = as_dtype(numba.types.unliteral(result)).type
+        return lambda *arguments: loop(kind, *arguments)
+
+    return arithmetic.stand_in(elementwise)
 
 
 @register_pass(mutates_CFG=False, analysis_only=False)
@@ -78,64 +88,73 @@ class _Substitute(FunctionPass):
         FunctionPass.__init__(self)
 
     def run_pass(self, state: Any) -> bool:
-        known: dict[str, Any] = {}
-        for block in state.func_ir.blocks.values():
-            block.body = [new for old in block.body for new in _rewrite(old, block.scope, known)]
-        state.func_ir._definitions = numba.core.ir_utils.build_definitions(state.func_ir.blocks)
+        Substitution(state.func_ir, replacement, _rounds, state.func_id.func.is_exact).apply()
+        # Stand-ins are declared on first use.
+        state.typingctx.refresh()
         return True
-
-
-def _rewrite(statement: Any, scope: Any, known: dict[str, Any]) -> list[Any]:
-    if not isinstance(statement, ir.Assign):
-        return [statement]
-    value, target, where = statement.value, statement.target, statement.loc
-    operation = value.op if isinstance(value, ir.Expr) else None
-    if operation in ("binop", "inplace_binop") and value.fn in (operator.pow, operator.ipow):
-        callee = scope.make_temp(where)
-        call = ir.Expr.call(callee, [value.lhs, value.rhs], (), where)
-        return [ir.Assign(ir.Global("power", _power, where), callee, where), ir.Assign(call, target, where)]
-    if isinstance(value, ir.Global | ir.FreeVar):
-        known[target.name] = value.value
-    elif operation == "getattr" and isinstance(known.get(value.value.name), types.ModuleType):
-        known[target.name] = getattr(known[value.value.name], value.attr, None)
-    else:
-        return [statement]
-    replacement = _replacement(known[target.name])
-    if replacement is None:
-        return [statement]
-    return [ir.Assign(ir.Global("replacement", replacement, where), target, where)]
 
 
 class _Compiler(CompilerBase):
     def define_pipelines(self) -> list[Any]:
         pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
-        pipeline.add_pass_after(_Substitute, IRProcessing)
+        # By then the functions and comprehensions written inside this one are part of it, or are globals.
+        pipeline.add_pass_after(_Substitute, MakeFunctionToJitFunction)
+        pipeline.add_pass_after(GuardVariables, _Substitute)
+        pipeline.add_pass_after(KeepWholeFloats, NoPythonSupportedFeatureValidation)
+        pipeline.passes = [
+            (GuardedLowering if step is NativeLowering else step, text) for step, text in pipeline.passes
+        ]
         pipeline.finalize()
         return [pipeline]
 
 
-_TRANSLATED: dict[str, Any] = {}
+_TRANSLATED: dict[str, Dispatcher] = {}
+_PROCESS = uuid.uuid4().hex
 
 
-def translated(function: Any) -> Any:
-    """`function`, callable from a kernel. It is compiled with that kernel, and errors surface then."""
+def translated(function: object, exact: bool = False) -> Dispatcher:
+    """`function`, callable from a kernel. It is compiled with that kernel, and errors surface then.
+
+    It must be frozen, since Numba reads its globals only then. `exact` asks for Python's own last bits.
+    """
     function = getattr(function, "py_func", function)
     if not isinstance(function, types.FunctionType):
         raise TypeError(f"{function!r} is not a plain Python function")
-    digest = fingerprint(function) or uuid.uuid4().hex
-    if mentions(function, "scipy") or mentions(function, "ufunc"):
+    code = function.__code__
+    for name in _UNCHECKED.intersection((*global_names(code), *attribute_names(code))):
+        raise TypeError(f"its version of {name} does not check its indexes")
+    if operands(code, "PUSH_EXC_INFO"):
+        raise TypeError("compiled arithmetic raises nothing for `try` or `with` to catch")
+    reach = Reach(function)
+    if "scipy" in reach.names or reach.digest is None:
         special.bind()
-    if digest not in _TRANSLATED:
-        copy = renamed(function, f"formula_{digest}")
+    # A function that cannot be digested stays in this table, so its id is not reused.
+    name = f"formula_{reach.digest or f'{_PROCESS}_{id(function)}'}{'_exact' * exact}"
+    if name not in _TRANSLATED:
+        copy = renamed(function, name)
+        _restate_defaults(copy, function.__kwdefaults__ or {}, exact)
         # Loading from the cache imports this module, and the author's may be absent by then.
-        copy.__module__ = __name__
-        dispatcher = numba.njit(**{**_INLINED, "_nrt": True}, pipeline_class=_Compiler)(copy)
-        _TRANSLATED[digest] = dispatcher
-    return _TRANSLATED[digest]
+        copy.__module__, copy.original, copy.is_exact = __name__, function, exact
+        may_fuse = not exact and _ROUNDING.isdisjoint(reach.names)
+        options = _OPTIONS if may_fuse else _OPTIONS | {"fastmath": False}
+        _TRANSLATED[name] = numba.njit(**options, pipeline_class=_Compiler)(copy)
+    return _TRANSLATED[name]
+
+
+def _restate_defaults(function: types.FunctionType, keywords: dict[str, object], exact: bool) -> None:
+    """Numba misplaces the defaults of keyword-only arguments, so those arguments become ordinary ones."""
+    code, defaults = function.__code__, function.__defaults__ or ()
+    names = code.co_varnames[code.co_argcount :][: code.co_kwonlyargcount]
+    if keywords and not code.co_flags & inspect.CO_VARARGS:
+        function.__code__ = code.replace(co_argcount=code.co_argcount + len(names), co_kwonlyargcount=0)
+        # None for one without a default: a call that leaves it out then fails to compile.
+        defaults += tuple(map(keywords.get, names))
+    function.__defaults__ = tuple(replacement(value, exact) or value for value in defaults) or None
 
 
 def try_compiling(build: Callable[[], list[Kernel]]) -> tuple[list[Kernel] | None, str]:
     """The kernels that `build` declares, compiled; or None and Numba's reason in one line."""
+    require_jit()
     try:
         kernels = build()
         for kernel in kernels:

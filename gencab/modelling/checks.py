@@ -27,6 +27,10 @@ def check_formulas(name: str, parameters: Mapping[str, Parameter], formulas: Map
         raise trial.error("the formulas give no finite number", 0)
 
 
+def late_name_hint(error: NameError) -> str:
+    return "" if isinstance(error, UnboundLocalError) else "; a name must be defined before the model is made"
+
+
 class _Trial:
     def __init__(
         self,
@@ -51,6 +55,8 @@ class _Trial:
     def value(self, role: str, time: Reals) -> Reals:
         try:
             return self.formulas[role](time.ravel(), self.values).reshape(time.shape)
+        except NameError as error:
+            raise self.error(f"{role} raised {type(error).__name__}: {error}{late_name_hint(error)}", 0) from error
         except Exception as error:
             raise self.error(f"{role} raised {type(error).__name__}: {error}", 0) from error
 

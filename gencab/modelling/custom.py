@@ -3,7 +3,7 @@
 import inspect
 from collections import namedtuple
 from collections.abc import Callable, Mapping
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numba
@@ -14,20 +14,30 @@ from numba.np.arrayobj import populate_array
 from ..data.observations import Observations
 from ..errors import InputError
 from ..kernels.arrays import Ints, Reals
-from ..kernels.calls import python_function
-from ..kernels.jit import Kernel
+from ..kernels.calls import call_function, caller, evaluate, python_function
+from ..kernels.jit import Kernel, kernel
+from ..kernels.snapshot import Snapshot
 from ..kernels.structs import Struct, address_of
-from ..kernels.translate import translated, try_compiling
-from .defining import warn_slow
+from ..kernels.translate import translated
+from .agreement import LEFT_TO_PYTHON, Comparison, trial_values, verified_kernels, warn_slow, warn_wrong
+from .checks import late_name_hint
 from .distribution import Member
-from .formula import Portable, guarded
+from .formula import guarded
 from .model import Model, checked_parameters
 from .parameters import Integer, Parameter
 
+# Numba does not free the arrays of a function that raises, so one that keeps raising is left to Python.
+_ATTEMPTS = 64
+
 
 class _Custom(Struct):
+    # The address of the compiled function, which writes to `result`. Where it raises, `python` is asked.
+    code: int
     # For each array its address, then its shape, then its strides.
     layout: Ints
+    result: Reals
+    python: Struct
+    attempts: int
 
 
 @cache
@@ -75,20 +85,32 @@ def _loaders(params_type: Any, data_type: Any) -> tuple[Any, Any]:
     return load_params, load_data
 
 
-def _kernel(function: Any, params_type: Any, data_type: Any) -> Kernel:
+def _kernel(function: Callable[..., Any], params_type: Any, data_type: Any) -> Kernel:
     loglik = translated(function)
     load_params, load_data = _loaders(params_type, data_type)
 
-    def custom_likelihood(model: _Custom, values: Reals) -> float:
-        return loglik(load_params(values), load_data(model.layout))
+    def custom_likelihood(layout: Ints, values: Reals, result: Reals) -> None:
+        result[0] = loglik(load_params(values), load_data(layout))
 
     return Kernel(custom_likelihood, _nrt=True)
 
 
+_succeeds = caller(None, Ints, Reals, Reals, bare=True, catching=True)
+
+
+@kernel
+def _custom_loglik(model: _Custom, values: Reals) -> float:
+    if model.attempts > 0:
+        if _succeeds(model.code, (model.layout, values, model.result)):
+            return model.result[0]
+        model.attempts -= 1
+    return call_function(model.python, (values,))
+
+
 class LikelihoodModel(Model):
     _data_type = Observations
-    _loglik: Portable
-    _sampler: Portable | None
+    _loglik: Snapshot
+    _sampler: Snapshot | None
 
     def _named(self, values: Reals) -> Any:
         kinds = self.parameters.values()
@@ -98,46 +120,89 @@ class LikelihoodModel(Model):
         return _record(tuple(self.parameters))(*typed)
 
     @cached_property
-    def _kernels(self) -> dict[Any, Kernel | None]:
+    def _kernels(self) -> dict[object, tuple[Kernel | None, bool]]:
+        """For each type of data: its kernel, or None; and whether that is because it disagreed with Python."""
         return {}
 
-    def _compiled(self, argument: Any, form: str) -> Kernel | None:
-        """The kernel for data of this type, or None, with a warning the first time."""
-        data_type = None if form == "other" else numba.typeof(argument)
-        if data_type not in self._kernels:
-            params_type = numba.typeof(self._named(np.zeros(len(self.parameters))))
-            kernels, reason = None, "its data is not made of numeric arrays"
-            if data_type is not None:
-                kernels, reason = try_compiling(lambda: [_kernel(self._loglik.function, params_type, data_type)])
-            if kernels is None and None not in self._kernels.values():
-                warn_slow(self.name, reason)
-            self._kernels[data_type] = kernels[0] if kernels else None
-        return self._kernels[data_type]
-
-    def _likelihood(self, data: Observations) -> Struct:
+    def _argument(self, data: Observations) -> object:
+        if data.form == "other":
+            return self._loglik.adopted(data.other)
         items = [array if array.ndim else array.item() for array in data.arrays.values()]
         if data.form == "named":
-            argument = _record(tuple(data.arrays))(*items)
-        else:
-            argument = data.other if data.form == "other" else tuple(items) if data.form == "tuple" else items[0]
+            return _record(tuple(data.arrays))(*items)
+        return tuple(items) if data.form == "tuple" else items[0]
 
-        def interpreted(values: Reals) -> float:
-            with np.errstate(all="ignore"):
-                return guarded(self._loglik.function, self._named(values), argument)
-
-        # A mistake in the function is clearer from Python than from the compiler.
-        interpreted(np.array([kind._example(0.5) for kind in self.parameters.values()]))
-        compiled = self._compiled(argument, data.form)
-        if compiled is None:
-            return python_function(interpreted, len(self.parameters))
+    def _struct(self, compiled: Kernel, data: Observations, rescue: Callable[[Reals], float]) -> Struct:
         layout = [slot for array in data.arrays.values() for slot in (address_of(array), *array.shape, *array.strides)]
-        struct = _Custom(compiled, layout=np.array(layout, np.int64))
+        struct = _Custom(
+            code=compiled.address,
+            layout=np.array(layout, np.int64),
+            result=np.empty(1),
+            python=python_function(rescue, len(self.parameters)),
+            attempts=_ATTEMPTS,
+        )
         vars(struct)["data"] = data
         return struct
 
+    def _fault(
+        self, compiled: Kernel, data: Observations, python: Callable[[Reals], float], points: Reals
+    ) -> str | None:
+        struct = self._struct(compiled, data, lambda values: LEFT_TO_PYTHON)
+        held = np.array([isinstance(kind, Integer) for kind in self.parameters.values()])
+        comparison = Comparison("loglik", list(self.parameters), held, python, partial(evaluate, struct))
+        return comparison.fault(points[:, None])
+
+    def _compiled(self, data: Observations, argument: object) -> tuple[Kernel | None, bool]:
+        """The entry of `_kernels` for this data. Each new data set is compared at one point, and the first at more."""
+        example = np.array([kind._example(0.5) for kind in self.parameters.values()])
+
+        def python(values: Reals) -> float:
+            return self._loglik.function(self._named(values), argument)
+
+        data_type = None if data.form == "other" else numba.typeof(argument)
+        if data_type in self._kernels:
+            compiled, _ = self._kernels[data_type]
+            if compiled and (fault := self._fault(compiled, data, python, example[None])):
+                warn_wrong(self.name, fault)
+                self._kernels[data_type] = None, True
+            return self._kernels[data_type]
+        # A mistake in the function is clearer from Python than from the compiler.
+        try:
+            with np.errstate(all="ignore"):
+                guarded(python, example)
+        except NameError as error:
+            error.add_note(f"In the loglik of {self.name}{late_name_hint(error)}.")
+            raise
+        if data_type is None:
+            warn_slow(self.name, "its data is not made of numeric arrays")
+            self._kernels[data_type] = None, False
+            return None, False
+        unit = float(np.median(data._extent.failures))
+        points = np.array([example, *(values for values, _ in trial_values(self.parameters, unit))])
+        kernels, disagreed = verified_kernels(
+            self.name,
+            lambda: [_kernel(self._loglik.function, numba.typeof(self._named(example)), data_type)],
+            lambda kernels: self._fault(kernels[0], data, python, points),
+        )
+        self._kernels[data_type] = kernels[0] if kernels else None, disagreed
+        return self._kernels[data_type]
+
+    def _likelihood(self, data: Observations) -> Struct:
+        argument = self._argument(data)
+        compiled, disagreed = self._compiled(data, argument)
+        function = self._loglik.function if compiled or disagreed else self._loglik.with_compiled_helpers
+
+        def interpreted(values: Reals) -> float:
+            with np.errstate(all="ignore"):
+                return guarded(function, self._named(values), argument)
+
+        if compiled is None:
+            return python_function(interpreted, len(self.parameters))
+        return self._struct(compiled, data, interpreted)
+
     @property
     def _is_compiled(self) -> bool:
-        return None not in self._kernels.values()
+        return all(compiled for compiled, _ in self._kernels.values())
 
     def _suits(self, data: Any) -> bool:
         return False
@@ -168,6 +233,7 @@ def likelihood_model(
 
     `params` is a named tuple. `data` is what was given to `fit`: an array, a tuple of arrays, or, for a
     dict, a DataFrame or a file, a named tuple of columns. `simulate(params, n, random)` returns such data.
+    The model keeps a copy of both functions and of all that they read.
     """
     checked = checked_parameters(name, parameters)
     for label, function, arguments in (
@@ -180,6 +246,6 @@ def likelihood_model(
         except TypeError:
             raise InputError(f"{name}: {label} must be a function with the arguments ({arguments}).") from None
     model = LikelihoodModel()
-    sampler = None if simulate is None else Portable(simulate)
-    model._set(name=name, description=description, parameters=checked, _loglik=Portable(loglik), _sampler=sampler)
+    sampler = None if simulate is None else Snapshot(simulate)
+    model._set(name=name, description=description, parameters=checked, _loglik=Snapshot(loglik), _sampler=sampler)
     return model

@@ -1,24 +1,24 @@
 """A lifetime model from its formulas."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
-from ..errors import GencabWarning, InputError
+from ..errors import InputError
 from ..frozen import FrozenDict
 from ..kernels.jit import Kernel
 from ..kernels.structs import Struct
-from ..kernels.translate import try_compiling
 from . import derived
+from .agreement import verified_kernels
 from .checks import check_formulas
-from .formula import Formula, Leaf, fused
+from .formula import Formula
+from .leaves import formula_kernel, formula_leaf, leaf_fault
 from .lifetime import LifetimeModel
 from .model import Part, checked_parameters
 from .parameters import Parameter
 
 _COMPOSERS = {
-    ("log_hazard", "cum_hazard"): derived.from_both,
+    ("log_hazard", "cum_hazard"): None,
     ("log_density", "log_survival"): derived.from_density,
     ("cum_hazard",): derived.from_cum_hazard,
     ("log_hazard",): derived.from_log_hazard,
@@ -38,33 +38,37 @@ class FormulaModel(LifetimeModel):
         return True
 
     @cached_property
-    def _kernels(self) -> list[Kernel] | None:
-        """The compiled formulas, or None if Numba refuses one of them."""
+    def _groups(self) -> list[tuple[Formula, ...]]:
+        """The formulas of each kernel: the model's own, then each phase's."""
+        formulas = tuple(self._formulas.values())
+        is_fused = tuple(self._formulas) == ("log_hazard", "cum_hazard")
+        own = [formulas] if is_fused else [(formula,) for formula in formulas]
+        return [*own, *((phase,) for phase in self._phases.values())]
+
+    @cached_property
+    def _compiled(self) -> tuple[list[Kernel] | None, bool]:
+        """A kernel for each group, or None; and whether that is because one disagreed with Python."""
         self._check()
-        formulas = list(self._formulas.values())
 
-        def build() -> list[Kernel]:
-            both = tuple(self._formulas) == ("log_hazard", "cum_hazard")
-            main = [fused(*formulas)] if both else [formula.compiled for formula in formulas]
-            return [*main, *(phase.compiled for phase in self._phases.values())]
+        def fault_in(kernels: list[Kernel]) -> str | None:
+            return next(filter(None, map(leaf_fault, self._groups, kernels)), None)
 
-        kernels, reason = try_compiling(build)
-        if kernels is None:
-            warn_slow(self.name, reason)
-        return kernels
+        return verified_kernels(self.name, lambda: [formula_kernel(group) for group in self._groups], fault_in)
 
     @property
     def _is_compiled(self) -> bool:
-        return self._kernels is not None
+        return self._compiled[0] is not None
 
-    def _leaf(self, formula: Formula, offset: int) -> Struct:
-        return formula.interpreted(offset) if self._kernels is None else Leaf(formula.compiled, offset=offset)
+    def _leaf(self, place: int, offset: int) -> Struct:
+        kernels, disagreed = self._compiled
+        quick = kernels is None and not disagreed
+        return formula_leaf(self._groups[place], kernels[place] if kernels else None, offset, quick)
 
     def _hazards(self, offset: int = 0) -> Struct:
+        leaves = [self._leaf(place, offset) for place in range(len(self._groups) - len(self._phases))]
         composer = _COMPOSERS[tuple(self._formulas)]
-        if composer is derived.from_both and self._kernels:
-            return Leaf(self._kernels[0], offset=offset)
-        leaves = [self._leaf(formula, offset) for formula in self._formulas.values()]
+        if composer is None:
+            return leaves[0]
         return derived.Derived(composer, first=leaves[0], second=leaves[-1], work=derived.derived_work())
 
     @cached_property
@@ -72,12 +76,7 @@ class FormulaModel(LifetimeModel):
         return tuple(Part(label, tuple(map(int, phase.places))) for label, phase in self._phases.items())
 
     def _part_hazards(self, offset: int = 0) -> list[Struct]:
-        return [self._leaf(phase, offset) for phase in self._phases.values()]
-
-
-def warn_slow(name: str, reason: str) -> None:
-    message = f"Numba cannot compile the model {name}, so it runs in plain Python, which is much slower: {reason}"
-    warnings.warn(message, GencabWarning, stacklevel=2)
+        return [self._leaf(place, offset) for place in range(-len(self._phases), 0)]
 
 
 def lifetime_model(
@@ -94,7 +93,8 @@ def lifetime_model(
     """A model from `log_hazard` and `cum_hazard`, from either alone, or from `log_density` and `log_survival`.
 
     Each is a plain function of one positive time and of the parameters by name. A second argument named
-    `log_t` receives ln t, computed once for the whole fit.
+    `log_t` receives ln t, computed once for the whole fit. The model keeps a copy of each function and of all that
+    it reads, so later changes to globals or helpers do not reach it.
 
     `phases` names the hazards that add up to the model's, each by its cumulative hazard. The fit then sets
     aside a maximum at which a phase rests on too few failures.
@@ -117,12 +117,9 @@ def lifetime_model(
         name=name,
         description=description,
         parameters=checked,
-        _formulas=FrozenDict({role: Formula(f"{name}: {role}", function, checked) for role, function in given.items()}),
+        _formulas=FrozenDict({role: Formula(name, role, function, checked) for role, function in given.items()}),
         _phases=FrozenDict(
-            {
-                label: Formula(f"{name}: {label}", phase, checked, complete=False)
-                for label, phase in (phases or {}).items()
-            }
+            {label: Formula(name, label, phase, checked, complete=False) for label, phase in (phases or {}).items()}
         ),
     )
     return model

@@ -36,15 +36,6 @@ class Derived(Struct):
 
 
 @kernel
-def from_both(
-    model: Derived, values: Reals, t: Reals, log_t: Reals, count: int, want: int, log_h: Reals, cum_h: Reals
-) -> None:
-    if want != SURVIVAL:
-        call_hazards(model.first, (values, t, log_t, count, SURVIVAL, cum_h, log_h))
-    call_hazards(model.second, (values, t, log_t, count, SURVIVAL, model.work, cum_h))
-
-
-@kernel
 def from_density(
     model: Derived, values: Reals, t: Reals, log_t: Reals, count: int, want: int, log_h: Reals, cum_h: Reals
 ) -> None:

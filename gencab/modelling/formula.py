@@ -1,4 +1,4 @@
-"""One function of time and parameters, as its author wrote it, and the kernels made from it."""
+"""One function of time and parameters, as its author wrote it."""
 
 import inspect
 import math
@@ -6,77 +6,41 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
-import cloudpickle
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
 from ..errors import InputError, unknown
 from ..kernels.arrays import Reals
-from ..kernels.calls import call_python
-from ..kernels.jit import Kernel, kernel
-from ..kernels.structs import Struct
-from ..kernels.translate import translated
-from .hazards import BLOCK, SURVIVAL
+from ..kernels.snapshot import Snapshot
+from .agreement import LEFT_TO_PYTHON, Comparison, trial_values
+from .hazards import logs
 from .parameters import Integer, Parameter
 
-
-class Leaf(Struct):
-    """A compiled formula, whose model's values start at `offset`."""
-
-    offset: int
-
-
-@intrinsic
-def _pick(typing_context: Any, values: Any, offset: Any, places: Any) -> Any:
-    """The values at `places`, as a tuple. A place written as an int, not a float, gives an int."""
-    kinds = [types.unliteral(kind) for kind in places]
-    result = types.Tuple(kinds)
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        items = []
-        for index, kind in enumerate(kinds):
-            place = context.cast(builder, builder.extract_value(args[2], index), kind, types.int64)
-            value = builder.load(builder.gep(args[0], [builder.add(args[1], place)]))
-            items.append(context.cast(builder, value, types.float64, kind))
-        return context.make_tuple(builder, result, items)
-
-    return result(values, types.int64, places), generate
-
-
-class Portable:
-    """Pickles a lambda or a notebook's function by value, as worker processes need."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.function = function
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (cloudpickle.dumps(self.function),)
-
-
-def _unpickled(payload: bytes) -> Portable:
-    return Portable(cloudpickle.loads(payload))
+_ARITHMETIC_MESSAGES = ("math domain", "expected a", "cannot convert float NaN")
+# As multiples of the size that the values suit, then as they are: a formula may change at a time of its own.
+_TRIAL_TIMES = np.geomspace(0.0123, 7.89, 10)
+_FIXED_TIMES = np.geomspace(1.23e-3, 2.34e5, 6 * 6).reshape(6, 6).T
 
 
 def guarded(function: Callable[..., Any], *arguments: Any) -> float:
     """NaN where Python's arithmetic raises and compiled code would not, since the search tries wild values."""
     try:
         value = function(*arguments)
+        return math.nan if isinstance(value, complex) else float(value)
     except (OverflowError, ZeroDivisionError):
         return math.nan
     except ValueError as error:
-        if not str(error).startswith(("math domain", "expected a")):
+        if not str(error).startswith(_ARITHMETIC_MESSAGES):
             raise
         return math.nan
-    return math.nan if isinstance(value, complex) else float(value)
 
 
 class Formula:
-    """`function(t, ...)`, whose other arguments are parameters by name, after an optional `log_t`."""
+    """`function(t, ...)`, whose other arguments are parameters by name, after an optional `log_t`. It is frozen."""
 
-    def __init__(self, label: str, function: Any, parameters: Mapping[str, Parameter], complete: bool = True) -> None:
-        self.label = label
-        self._portable = Portable(function)
+    def __init__(
+        self, model: str, role: str, function: Any, parameters: Mapping[str, Parameter], complete: bool = True
+    ) -> None:
+        self.role, self.parameters, label = role, parameters, f"{model}: {role}"
         names = _argument_names(label, function, parameters)[1:]
         self.takes_log = names[:1] == ["log_t"] and "log_t" not in parameters
         names = names[self.takes_log :]
@@ -92,104 +56,84 @@ class Formula:
         self.places = tuple(
             (int if isinstance(parameters[name], Integer) else float)(order.index(name)) for name in names
         )
+        self._snapshot = Snapshot(function)
 
     @property
     def function(self) -> Callable[..., Any]:
-        return self._portable.function
+        return self._snapshot.function
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "compiled"}
+    def _arguments(self, values: list[float]) -> list[float]:
+        return [type(place)(values[int(place)]) for place in self.places]
 
-    def __call__(self, time: Reals, values: Reals) -> Reals:
-        """The formula in plain Python, on whole arrays if it can take them."""
-        arguments = [type(place)(values[int(place)]) for place in self.places]
+    def _at(self, point: Reals) -> float:
+        """The formula at one row (t, values...), exactly as Python computes it."""
+        time, *values = point.tolist()
+        return self.function(*([time, math.log(time)] if self.takes_log else [time]), *self._arguments(values))
+
+    def _one_by_one(self, time: Reals, values: Reals, log_time: Reals | None = None, quick: bool = False) -> Reals:
+        function = self._snapshot.with_compiled_helpers if quick else self.function
+        arguments = self._arguments(values.tolist())
+        rows = zip(*(column.tolist() for column in self._leading(time, log_time)), strict=True)
         with np.errstate(all="ignore"):
-            leading = [time, np.log(time)] if self.takes_log else [time]
-            if vars(self).get("takes_arrays", True):
-                try:
-                    return np.broadcast_to(np.asarray(self.function(*leading, *arguments), np.float64), time.shape)
-                except (TypeError, ValueError, AttributeError):
-                    self.takes_arrays = False
-                except ArithmeticError:
-                    pass
-            rows = zip(*(column.tolist() for column in leading), strict=True)
-            return np.array([guarded(self.function, *row, *arguments) for row in rows], np.float64)
+            return np.array([guarded(function, *row, *arguments) for row in rows], np.float64)
+
+    def __call__(self, time: Reals, values: Reals, log_time: Reals | None = None, quick: bool = False) -> Reals:
+        """The formula in plain Python, on whole arrays if it can take them."""
+        if self.takes_arrays:
+            try:
+                return self._on_arrays(time, values, log_time, quick)
+            except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+                pass
+        return self._one_by_one(time, values, log_time, quick)
+
+    def _leading(self, time: Reals, log_time: Reals | None) -> list[Reals]:
+        return [time, logs(time) if log_time is None else log_time] if self.takes_log else [time]
+
+    def _on_arrays(self, time: Reals, values: Reals, log_time: Reals | None = None, quick: bool = False) -> Reals:
+        function = self._snapshot.with_compiled_helpers if quick else self.function
+        # Copies, because `t /= scale` would change an array.
+        leading = [column.copy() for column in self._leading(time, log_time)]
+        with np.errstate(all="ignore"):
+            found = np.asarray(function(*leading, *self._arguments(values.tolist())))
+        return np.broadcast_to(found.astype(np.float64, casting="same_kind"), time.shape)
 
     @cached_property
-    def compiled(self) -> Kernel:
-        """A hazards kernel that writes this formula to `cum_hazard`, whatever is wanted."""
-        formula, places, takes_log = translated(self.function), self.places, self.takes_log
+    def takes_arrays(self) -> bool:
+        """Whether an array gives what its times give one by one. `np.sum` or `(t > a) + (t > b)` runs, and does not."""
 
-        def one_formula(
-            leaf: Leaf, values: Reals, t: Reals, log_t: Reals, count: int, want: int, spare: Reals, out: Reals
-        ) -> None:
-            given = _pick(values, leaf.offset, places)
-            for i in range(count):
-                out[i] = formula(t[i], log_t[i], *given) if takes_log else formula(t[i], *given)
+        def on_arrays(time: Reals, values: Reals) -> Reals:
+            try:
+                return self._on_arrays(time, values)
+            except (ArithmeticError, LookupError):
+                return np.full(len(time), LEFT_TO_PYTHON)
 
-        return Kernel(one_formula)
+        try:
+            return self.fault_in(on_arrays) is None
+        # Whatever it raises for an array, it may still take a number.
+        except Exception:
+            return False
 
-    def interpreted(self, offset: int) -> Struct:
-        """The same as `compiled`, through calls to Python."""
-        size = 1 + int(max(self.places))
-        exchange = np.zeros(1 + size + BLOCK)
+    def fault_in(self, other: Callable[[Reals, Reals], Reals]) -> str | None:
+        """Where `other(times, values)` disagrees with the formula, if anywhere."""
 
-        def callback() -> None:
-            block = exchange[1 + size : 1 + size + int(exchange[0])]
-            block[:] = self(block.copy(), exchange[1:])
+        def run(points: Reals) -> Reals:
+            if (points[:, 1:] == points[0, 1:]).all():
+                return other(points[:, 0], points[0, 1:].copy())
+            # A time alone would miss a fault that only shows among others.
+            return np.array([other(np.append(point[0], _TRIAL_TIMES), point[1:].copy())[0] for point in points])
 
-        return _Interpreted(offset=offset, size=size, callback=callback, exchange=exchange)
+        held = np.array([False, *(isinstance(kind, Integer) for kind in self.parameters.values())])
+        return Comparison(self.role, ["t", *self.parameters], held, self._at, run).fault(self._trial_points)
 
-
-def fused(log_hazard: Formula, cum_hazard: Formula) -> Kernel:
-    """Both formulas in one loop, where the compiler finds the work that they share."""
-    first, first_places, first_takes_log = (
-        translated(log_hazard.function),
-        log_hazard.places,
-        log_hazard.takes_log,
-    )
-    second, second_places, second_takes_log = (
-        translated(cum_hazard.function),
-        cum_hazard.places,
-        cum_hazard.takes_log,
-    )
-
-    def two_formulas(
-        leaf: Leaf, values: Reals, t: Reals, log_t: Reals, count: int, want: int, log_h: Reals, cum_h: Reals
-    ) -> None:
-        left, right = _pick(values, leaf.offset, first_places), _pick(values, leaf.offset, second_places)
-        if want == SURVIVAL:
-            for i in range(count):
-                cum_h[i] = second(t[i], log_t[i], *right) if second_takes_log else second(t[i], *right)
-            return
-        for i in range(count):
-            time, log_time = t[i], log_t[i]
-            value = first(time, log_time, *left) if first_takes_log else first(time, *left)
-            cum_h[i] = second(time, log_time, *right) if second_takes_log else second(time, *right)
-            log_h[i] = value
-
-    return Kernel(two_formulas)
-
-
-class _Interpreted(Struct):
-    offset: int
-    size: int
-    callback: Callable[[], None]
-    exchange: Reals
-
-
-@kernel
-def _ask_python(
-    leaf: _Interpreted, values: Reals, t: Reals, log_t: Reals, count: int, want: int, spare: Reals, out: Reals
-) -> None:
-    leaf.exchange[0] = count
-    for k in range(leaf.size):
-        leaf.exchange[1 + k] = values[leaf.offset + k]
-    for i in range(count):
-        leaf.exchange[1 + leaf.size + i] = t[i]
-    call_python(leaf.callback)
-    for i in range(count):
-        out[i] = leaf.exchange[1 + leaf.size + i]
+    @cached_property
+    def _trial_points(self) -> list[Reals]:
+        """Batches of rows (t, values...), each batch with one set of values."""
+        batches = []
+        for (values, size), fixed in zip(trial_values(self.parameters, unit=1e3), _FIXED_TIMES, strict=True):
+            points = np.empty((len(_TRIAL_TIMES) + len(fixed), 1 + len(values)))
+            points[:, 0], points[:, 1:] = np.append(size * _TRIAL_TIMES, fixed), values
+            batches.append(points)
+        return batches
 
 
 def _argument_names(label: str, function: Any, parameters: Mapping[str, Parameter]) -> list[str]:

@@ -1,27 +1,33 @@
 """A scipy.stats distribution as a lifetime model."""
 
 import math
+from collections.abc import Mapping
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from ..errors import InputError
 from ..kernels.arrays import Reals
+from ..kernels.snapshot import Snapshot
 from .defining import FormulaModel, lifetime_model
 from .lifetime import LifetimeModel
 from .parameters import Integer, Location, Parameter, Real, Scale, Shape
 
 
 class _ScipyModel(FormulaModel):
-    _family: Any
+    _support_start: Snapshot
     # scipy's methods take a block of times at once, and Numba cannot compile them.
-    _kernels = None
+    _compiled = (None, False)
 
     def _check(self) -> None:
         """scipy vouches for its own formulas."""
 
     def _origin(self, values: Reals) -> float:
-        start = self._family.support(**self._params(values))[0]
-        return float(start if math.isfinite(start) else self._family.ppf(1e-16, **self._params(values)))
+        return self._support_start.function(self._params(values))
+
+
+def _support_start(family: Any, params: Mapping[str, float]) -> float:
+    start = family.support(**params)[0]
+    return float(start if math.isfinite(start) else family.ppf(1e-16, **params))
 
 
 def _call(method: Any, names: tuple[str, ...], t: Reals, *values: float) -> Reals:
@@ -62,6 +68,8 @@ def from_scipy(family: Any, name: str | None = None) -> LifetimeModel:
         log_survival=partial(_call, family.logsf, tuple(parameters)),
         description=f"scipy.stats.{family.name}",
     )
+    for formula in cast(FormulaModel, plain)._formulas.values():
+        formula.takes_arrays = True
     wrapped = _ScipyModel()
-    wrapped._set(**plain.__getstate__(), _family=family)
+    wrapped._set(**plain.__getstate__(), _support_start=Snapshot(partial(_support_start, family)))
     return wrapped

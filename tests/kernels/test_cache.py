@@ -1,9 +1,12 @@
 import math
+import types
 
 import numpy as np
+import pytest
 from helpers import EXAMPLES, python
 
 from gencab.kernels.cache import fingerprint
+from gencab.kernels.cache_files import _SealedFiles
 
 
 def scaled_by(factor):
@@ -17,6 +20,52 @@ def test_the_key_follows_helpers_and_closed_over_values():
     assert fingerprint(scaled_by(2.0)) == fingerprint(scaled_by(2.0)) is not None
     assert fingerprint(scaled_by(2.0)) != fingerprint(scaled_by(3.0))
     assert fingerprint(scaled_by(np.ones(3))) != fingerprint(scaled_by(np.zeros(3)))
+
+
+def test_the_key_tells_apart_what_compares_equal():
+    values = (1, 1.0, True, np.float32(1), np.float64(1), (1,), (1.0,), 0.0, -0.0, np.ones((1, 2)), np.ones((2, 1)))
+    functions = [scaled_by(value) for value in values]
+    texts = ("lambda x, *, k=1: k", "lambda x, *, k=2: k", "lambda x, k: k", "lambda x, *k: k", "lambda x: exp(x)")
+    functions += [eval(text, dict(vars(math))) for text in texts]
+    functions += [eval("lambda: a + b", names) for names in ({"a": 1}, {"b": 1})]
+    first, second = (lambda: 1), (lambda: 2)
+    functions += [eval("lambda: a() + b() - c()", {"a": first, "b": second, "c": again}) for again in (first, second)]
+    for k in (1, 2):
+        module = types.ModuleType("math")
+        module.k = k
+        functions.append(eval("lambda: module.k", {"module": module}))
+    keys = set(map(fingerprint, functions))
+    assert None not in keys
+    assert len(keys) == len(functions)
+
+
+DAMAGES = {
+    "empty": lambda content, other: b"",
+    "truncated": lambda content, other: content[:-1],
+    "flipped": lambda content, other: content.replace(b"code", b"cods").replace(b"stamp", b"stamq"),
+    "swapped": lambda content, other: other,
+    "without a seal": lambda content, other: content[:-32],
+}
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("damage", DAMAGES)
+def test_a_damaged_file_is_not_read_and_is_written_again(tmp_path, damage, suffix):
+    files = {name: _SealedFiles(str(tmp_path), name, "stamp") for name in ("own", "other")}
+    for name, entry in files.items():
+        entry.save("cpu", f"{name} code")
+    own, other = (next(tmp_path.glob(f"{name}*.{suffix}")) for name in files)
+    own.write_bytes(DAMAGES[damage](own.read_bytes(), other.read_bytes()))
+    assert files["own"].load("cpu") is None
+    files["own"].save("cpu", "own code")
+    assert files["own"].load("cpu") == "own code"
+
+
+def test_disabling_the_compiler_gets_a_clear_message():
+    done = python("-m", "gencab", "fit", EXAMPLES / "cabarbaye_grp.csv", "-m", "grp1", env={"NUMBA_DISABLE_JIT": "1"})
+    assert done.returncode == 2
+    assert done.stderr.startswith("Error: NUMBA_DISABLE_JIT is set")
+    assert done.stderr.count("\n") == 1
 
 
 def test_code_that_uses_an_opaque_value_is_never_cached():
@@ -33,8 +82,13 @@ def test_only_the_first_process_compiles_and_a_damaged_cache_heals(tmp_path):
 
     assert fit().count("Compiling") == 1
     assert fit() == ""
-    for pattern in ("*_enter_*.nbi", "*_decode_*.nbc"):
-        next(tmp_path.rglob(pattern)).write_bytes(b"damaged")
+    next(tmp_path.rglob("*_enter_*.nbi")).write_bytes(b"damaged")
+    # These still unpickle, so only their machine code is wrong.
+    for pattern in ("*_decode_*.nbc", "*two_formulas_*.nbc"):
+        path = next(tmp_path.rglob(pattern))
+        content = bytearray(path.read_bytes())
+        content[1000:1200] = bytes(byte ^ 16 for byte in content[1000:1200])
+        path.write_bytes(content)
     assert "Compiling" in fit()
     assert fit() == ""
 

@@ -1,0 +1,188 @@
+"""Stand-ins for the functions of numbers, where Numba's own are slow or differ from Python's.
+
+Where 64 bits cannot give Python's answer, a stand-in raises, and the kernel's caller asks Python.
+The overloads have no annotations, because Numba compares their signatures with those of the lambdas.
+"""
+
+# mypy: allow-untyped-defs
+
+import builtins
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import overload
+
+from . import elementary
+from .jit import OPTIONS, inline
+
+_INLINED = {**OPTIONS, "forceinline": True, "_nrt": True, "fastmath": False}
+_WHOLE = types.Integer | types.Boolean
+_NUMBER = types.Float | _WHOLE
+_INT64_LIMIT = 2.0**63
+
+
+def stand_in(choose: Callable[..., Any]) -> Callable[..., Any]:
+    """A function for compiled code only, whose body `choose` gives for the types of the arguments."""
+
+    def placeholder(*arguments: Any) -> Any:
+        raise NotImplementedError
+
+    placeholder.__name__ = placeholder.__qualname__ = choose.__name__
+    overload(placeholder, jit_options=_INLINED)(choose)
+    return placeholder
+
+
+def _is_real(kind: types.Type) -> bool:
+    return isinstance(getattr(kind, "dtype", kind), types.Float)
+
+
+@inline
+def _whole_power(x: int, y: int) -> int:
+    # The margin covers the rounding of this estimate.
+    if y < 0 or abs(np.float64(x)) ** y >= 0.999 * _INT64_LIMIT:
+        raise OverflowError("The power is not a 64-bit integer.")
+    return x**y
+
+
+@inline
+def _library_power(x: float, y: float) -> float:
+    return math.pow(x, y)
+
+
+@inline
+def _real_power(x: int, y: int) -> float:
+    size = math.pow(np.float64(x), np.float64(y))
+    if abs(size) == math.inf:
+        raise OverflowError("The power is not a float.")
+    return size
+
+
+@cache
+def power(exact: bool) -> Callable[..., Any]:
+    """`x ** y`. `partner` is what the result is next combined with: beside a float, it need not be an integer."""
+    of_floats = _library_power if exact else elementary.power
+
+    def power(x, y, partner=0):
+        if isinstance(x, _WHOLE) and isinstance(y, _WHOLE):
+            of_integers = _real_power if _is_real(partner) else _whole_power
+            return lambda x, y, partner=0: of_integers(np.int64(x), np.int64(y))
+        if isinstance(x, _NUMBER) and (isinstance(y, types.Float) or (exact and isinstance(y, _WHOLE))):
+            return lambda x, y, partner=0: of_floats(np.float64(x), np.float64(y))
+        if all(isinstance(getattr(kind, "dtype", kind), _WHOLE) for kind in (x, y)):
+
+            def of_integer_arrays(x, y, partner=0):
+                if np.any(np.asarray(y) < 0):
+                    raise ValueError("Integers to negative integer powers are not allowed.")
+                return x**y
+
+            return of_integer_arrays
+        return lambda x, y, partner=0: x**y
+
+    return stand_in(power)
+
+
+@stand_in
+def beside_a_float(x, partner):
+    """An integer too long for 64 bits, given as the float that Python would turn it into."""
+    return (lambda x, partner: x) if _is_real(partner) else None
+
+
+def _of_two(function: Callable[..., Any], convert: bool) -> Callable[..., Any]:
+    def pow(x, y):
+        return (lambda x, y: function(np.float64(x), np.float64(y))) if convert else lambda x, y: function(x, y)
+
+    return stand_in(pow)
+
+
+def _of_one(name: str, exact: bool) -> Callable[..., Any]:
+    of_arrays, of_numbers = getattr(np, name), getattr(math if exact else elementary, name)
+
+    def choose(x):
+        return (lambda x: of_numbers(np.float64(x))) if isinstance(x, _NUMBER) else lambda x: of_arrays(x)
+
+    choose.__name__ = name
+    return stand_in(choose)
+
+
+def _with_base(natural: Callable[..., Any]) -> Callable[..., Any]:
+    def log(x, base=None):
+        if base is None or isinstance(base, types.Omitted):
+            return lambda x, base=None: natural(x)
+        return (lambda x, base=None: natural(x) / natural(base)) if isinstance(base, _NUMBER) else None
+
+    return stand_in(log)
+
+
+@stand_in
+def _round(x, digits=None):
+    if digits is None or isinstance(digits, types.Omitted):
+        return (lambda x, digits=None: x + 0) if isinstance(x, _WHOLE) else lambda x, digits=None: _rounded(x)
+
+    def to_digits(x, digits=None):
+        # Python rounds the exact decimal value, which scaling moves across a near tie.
+        scaled = abs(x) * 10.0**digits
+        if not abs(scaled % 1.0 - 0.5) > 1e-15 * scaled or abs(digits) > 22:
+            raise ArithmeticError("The number is too near a tie.")
+        return round(x, digits)
+
+    return to_digits if isinstance(x, types.Float) else None
+
+
+def _to_integer(original: Callable[..., Any]) -> Callable[..., Any]:
+    def choose(x):
+        def checked(x):
+            if not abs(x) < _INT64_LIMIT:
+                raise OverflowError("The number is not a 64-bit integer.")
+            return original(x)
+
+        return (lambda x: x + 0) if isinstance(x, _WHOLE) else checked
+
+    choose.__name__ = original.__name__
+    return stand_in(choose)
+
+
+_rounded = _to_integer(round)
+_TO_WHOLE_FLOAT: dict[Any, np.ufunc] = {int: np.trunc, math.ceil: np.ceil, math.floor: np.floor, math.trunc: np.trunc}
+_TO_INTEGER = {original: _to_integer(original) for original in _TO_WHOLE_FLOAT}
+# For each of those stand-ins, the function that gives the same number as a float.
+AS_FLOAT = {_TO_INTEGER[original]: function for original, function in _TO_WHOLE_FLOAT.items()}
+_FACTORIALS = np.array([math.factorial(n) for n in range(21)])
+
+
+@stand_in
+def _factorial(n):
+    def from_table(n):
+        if not 0 <= n < len(_FACTORIALS):
+            raise OverflowError("The factorial is not a 64-bit integer.")
+        return _FACTORIALS[n]
+
+    return from_table if isinstance(n, types.Integer) else None
+
+
+@stand_in
+def _contiguous(a):
+    # Numba's version would make a read-only array writable.
+    if isinstance(a, types.Array) and not a.mutable:
+        return (lambda a: a) if a.layout == "C" else None
+    return lambda a: np.ascontiguousarray(a)
+
+
+@cache
+def replacements(exact: bool) -> dict[object, Callable[..., Any]]:
+    """What to call in place of each function. `exact` keeps libm's `exp`, `log` and `pow`, which Python uses."""
+    found: dict[object, Callable[..., Any]] = {
+        builtins.round: _round,
+        math.factorial: _factorial,
+        math.pow: _of_two(power(exact), convert=True),
+        np.ascontiguousarray: _contiguous,
+    }
+    found[np.power] = found[builtins.pow] = _of_two(power(exact), convert=False)
+    found |= _TO_INTEGER
+    for name in ("exp", "expm1", "log", "log1p"):
+        found[getattr(math, name)] = found[getattr(np, name)] = _of_one(name, exact)
+    found[math.log] = _with_base(found[np.log])
+    return found
