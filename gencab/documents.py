@@ -25,8 +25,8 @@ def plain(value: Any) -> Any:
 
 
 def write_document(path: str | os.PathLike, kind: str, version: int, body: dict[str, Any], overwrite: bool) -> None:
-    entries = {"format": kind, "version": version, **body}
-    lines = [f" {json.dumps(key)}: {json.dumps(plain(value), allow_nan=False)}" for key, value in entries.items()]
+    whole = {"format": kind, "version": version, **body}
+    lines = [f" {json.dumps(key)}: {json.dumps(plain(value), allow_nan=False)}" for key, value in whole.items()]
     write_atomically(path, ("{\n" + ",\n".join(lines) + "\n}\n").encode(), overwrite)
 
 
@@ -34,12 +34,20 @@ def _not_strict(word: str) -> NoReturn:
     raise ValueError(f"{word} is not JSON")
 
 
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    mapping = dict(pairs)
+    require(len(mapping) == len(pairs), "a key is given twice")
+    return mapping
+
+
 def _parsed(path: str | os.PathLike, kind: str, version: int) -> dict[str, Any]:
     try:
         with open(path, "rb") as file:
             if Path(path).stat().st_size > _MOST_BYTES:
                 raise ValueError("it is over 1 GB")
-            document = json.loads(file.read(_MOST_BYTES), parse_constant=_not_strict)
+            document = json.loads(
+                file.read(_MOST_BYTES), parse_constant=_not_strict, object_pairs_hook=_without_repeats
+            )
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     except (ValueError, RecursionError) as error:
@@ -66,15 +74,36 @@ def read_document(
     document = parsed or _parsed(path, kind, version)
     try:
         yield document
-    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+    except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
         reason = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise InputError(f"{path} is damaged: {reason}.") from None
 
 
-def field(document: dict[str, Any], key: str, kind: type) -> Any:
-    value = document[key]
+def typed(name: str, value: Any, kind: type) -> Any:
+    """`value` if it is of this kind. A float may be written as a whole number, and must be finite."""
     if kind is float and type(value) is int:
-        return float(value)
+        value = float(value)
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError(f"{name} is not a finite number")
     if type(value) is not kind:
-        raise TypeError(f"{key} has the wrong type")
+        raise TypeError(f"{name} has the wrong type")
     return value
+
+
+def field(document: dict[str, Any], key: str, kind: type) -> Any:
+    return typed(key, document[key], kind)
+
+
+def items(document: dict[str, Any], key: str, kind: type) -> tuple[Any, ...]:
+    """A list whose items are all of one kind."""
+    return tuple(typed(f"an item of {key}", item, kind) for item in field(document, key, list))
+
+
+def entries(document: dict[str, Any], key: str, kind: type) -> dict[str, Any]:
+    """A mapping whose values are all of one kind."""
+    return {name: typed(f"{name} in {key}", item, kind) for name, item in field(document, key, dict).items()}
+
+
+def require(holds: object, fault: str) -> None:
+    if not holds:
+        raise ValueError(fault)

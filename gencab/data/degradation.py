@@ -14,7 +14,7 @@ from .records import Records
 
 
 class Increments(NamedTuple):
-    """One for each reading after time 0, unit by unit and in time order."""
+    """One for each reading that follows a known level, unit by unit and in time order."""
 
     row: np.ndarray
     unit: np.ndarray
@@ -24,7 +24,10 @@ class Increments(NamedTuple):
 
 
 class Degradation(Records):
-    """One row for each reading. A missing one has the level NaN. A unit without a reading at time 0 starts from 0.
+    """One row for each reading. A missing one has the level NaN.
+
+    A unit without a reading at time 0 starts from 0. But where other units were read then and do not start from 0,
+    its start is unknown and its rises count from its first reading, unless that is nearer to 0 than to their starts.
 
     resolution: the smallest rise that the instrument can show. A smaller one, or a fall no larger, is then
     taken as some rise below it. Without a resolution every reading must be above the one before.
@@ -34,6 +37,8 @@ class Degradation(Records):
     level: Reals
     unit: np.ndarray
     resolution: float | None
+    # In fits that the first release saved, every unit without a reading at time 0 starts from 0.
+    _unread_from_zero: bool = False
 
     def __init__(self, time: Any, level: Any, unit: Any = None, resolution: float | None = None) -> None:
         time, level = columns.numbers("time", time), columns.numbers("level", level)
@@ -63,13 +68,35 @@ class Degradation(Records):
         return columns.codes(self.unit)
 
     @cached_property
-    def _increments(self) -> Increments:
+    def _read(self) -> tuple[np.ndarray, np.ndarray]:
+        """The rows that have a level, unit by unit and in time order, and which of them is its unit's first."""
         row = np.lexsort((self.time, self._units[1]))
         row = row[~np.isnan(self.level[row])]
+        return row, np.diff(self._units[1][row], prepend=-1) != 0
+
+    @cached_property
+    def _unit_starts(self) -> Reals:
+        """The level at time 0 of each unit that has a reading. It is NaN where that is unknown."""
+        row, first = self._read
+        level, at_zero = self.level[row[first]], self.time[row[first]] == 0
+        if self._unread_from_zero or not level[at_zero].any():
+            return np.where(at_zero, level, 0.0)
+        near_zero = (level >= 0) & (level < 0.5 * level[at_zero].min())
+        return np.where(at_zero, level, np.where(near_zero, 0.0, np.nan))
+
+    @property
+    def _starts(self) -> Reals:
+        """The levels at which new units are known to start."""
+        known = self._unit_starts[~np.isnan(self._unit_starts)]
+        return known if len(known) else np.zeros(1)
+
+    @cached_property
+    def _increments(self) -> Increments:
+        row, first = self._read
         unit = self._units[1][row]
-        starts = np.diff(unit, prepend=-1) != 0
-        duration, rise = (np.where(starts, x, np.diff(x, prepend=0.0)) for x in (self.time[row], self.level[row]))
-        kept = ~(starts & (duration == 0))
+        duration, rise = (np.where(first, x, np.diff(x, prepend=0.0)) for x in (self.time[row], self.level[row]))
+        kept = ~first
+        kept[first] = (duration[first] > 0) & ~np.isnan(self._unit_starts)
         return Increments(row[kept], unit[kept], duration[kept], rise[kept], np.diff(unit[kept], prepend=-1) != 0)
 
     @property
@@ -88,16 +115,57 @@ class Degradation(Records):
 
     @property
     def _warnings(self) -> list[str]:
-        steps = self._increments
         counts = {
             "missing: the rise over each is counted at the next": ("reading", np.isnan(self.level).sum()),
             "below the resolution: each counts as some rise under it": ("rise", self._unresolved.sum()),
         }
         notes = [f"{plural(count, noun)} {words}." for words, (noun, count) in counts.items() if count]
-        unread = len(set(steps.unit) - set(self._units[1][(self.time == 0) & ~np.isnan(self.level)]))
-        return notes + [f"The level at time 0 is taken as 0 for {plural(unread, 'unit')} without a reading then."] * (
-            unread > 0
-        )
+        return [*notes, *self._start_notes, *self._doubted_start]
+
+    @property
+    def _from_zero(self) -> np.ndarray:
+        """Which increments rest on taking a unit's start as 0."""
+        steps = self._increments
+        row, first = self._read
+        return np.isin(steps.row, row[first])
+
+    @property
+    def _start_notes(self) -> list[str]:
+        assumed, unknown, starts = self._from_zero.sum(), np.isnan(self._unit_starts).sum(), self._starts
+        sentences = []
+        if assumed:
+            sentences.append(f"The level at time 0 is taken as 0 for {plural(assumed, 'unit')} without a reading then.")
+        if unknown:
+            sentences.append(f"For {plural(unknown, 'unit')} not read at time 0, rises count from the first reading.")
+        if np.ptp(starts):
+            sentences.append(
+                f"Units start at levels from {starts.min():g} to {starts.max():g}. Unless a level is given, a new unit "
+                "starts like one of them at random, and intervals take their spread as known."
+            )
+        elif starts[0]:
+            sentences.append(f"Unless a level is given, a new unit starts at {starts[0]:g}, as the data's units do.")
+        return [" ".join(sentences)] * bool(sentences)
+
+    @property
+    def _doubted_start(self) -> list[str]:
+        """A warning if the first readings are too high for units that started from 0."""
+        from scipy.special import stdtrit
+
+        steps, assumed = self._increments, self._from_zero
+        duration, rise = steps.duration[~assumed], steps.rise[~assumed]
+        if not assumed.any() or len(rise) < 3:
+            return []
+        speed, time = rise.sum() / duration.sum(), steps.duration[assumed].sum()
+        scatter = np.sum((rise - speed * duration) ** 2 / duration) / (len(rise) - 1)
+        excess = steps.rise[assumed].sum() - speed * time
+        # Rises are skewed, so the bar is far above what a normal law would need.
+        bar = 2 * stdtrit(len(rise) - 1, 1 - 1e-4) * np.sqrt(scatter * time * (1 + time / duration.sum()))
+        if excess <= max(bar, 0.1 * speed * time):
+            return []
+        return [
+            f"Do not rely on this fit: the first readings are too high for a start from 0, and point to about "
+            f"{excess / assumed.sum():.3g} or to a fast running-in. Add each unit's level at time 0."
+        ]
 
     def _rescaled(self, factor: Any) -> "Degradation":
         return self._replace(time=self.time * factor)

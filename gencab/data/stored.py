@@ -1,10 +1,12 @@
 """Records as plain values for a saved file, and back through the same checks as any new data."""
 
 import json
+from types import NoneType
 from typing import Any
 
 import numpy as np
 
+from ..documents import entries, field, items, require
 from ..errors import InputError
 from .degradation import Degradation
 from .lifetimes import Lifetimes
@@ -15,10 +17,15 @@ from .recurrences import Recurrences
 
 
 def _observations(form: str, arrays: dict[str, Any], other: Any) -> Observations:
-    items = [np.array(array) for array in arrays.values()]
+    listed = [np.array(array) for array in arrays.values()]
     if form == "named":
-        return Observations(arrays)
-    return Observations(other if form == "other" else tuple(items) if form == "tuple" else items[0])
+        data = Observations(arrays)
+    else:
+        data = Observations(other if form == "other" else tuple(listed) if form == "tuple" else listed[0])
+    require(
+        form in (data.form, "other") and len(data.arrays) >= len(arrays), "its data is not of the form that it states"
+    )
+    return data
 
 
 def _lifetimes(lower: Any, upper: Any, count: Any, entry: Any, cause: Any, covariates: Any) -> Lifetimes:
@@ -26,14 +33,31 @@ def _lifetimes(lower: Any, upper: Any, count: Any, entry: Any, cause: Any, covar
     return data if cause is None else data._replace(cause=Lifetimes(data.time, data.event, cause=cause).cause)
 
 
+def _degradation(time: Any, level: Any, unit: Any, resolution: Any, unread_from_zero: bool | None) -> Degradation:
+    return Degradation(time, level, unit, resolution)._replace(_unread_from_zero=unread_from_zero is not False)
+
+
 # For each kind of records, the attributes that are saved and the function that takes them back.
 _KINDS: dict[str, tuple[tuple[str, ...], Any]] = {
     "Lifetimes": (("lower", "upper", "count", "entry", "cause", "covariates"), _lifetimes),
     "Recurrences": (("time", "event", "unit"), Recurrences),
-    "Degradation": (("time", "level", "unit", "resolution"), Degradation),
+    "Degradation": (("time", "level", "unit", "resolution", "_unread_from_zero"), _degradation),
     "Lots": (("links", "load", "failures", "factors"), Lots),
     "Observations": (("form", "arrays", "other"), _observations),
 }
+# The types of each attribute, and of a column's cells. The records' own checks are lenient, as users' tables need.
+_NUMBER: set[type] = {int, float}
+_NULL: set[type] = {NoneType}
+_COLUMNS = dict.fromkeys(("lower", "count", "entry", "time", "event", "links", "load", "failures"), _NUMBER)
+_COLUMNS |= {"upper": _NUMBER | _NULL, "level": _NUMBER | _NULL, "cause": {str, NoneType}, "unit": {str}}
+_TABLES: dict[str, set[type]] = {"covariates": _NUMBER | {str}, "factors": {str}}
+_SINGLE: dict[str, set[type]] = {
+    "resolution": _NUMBER | _NULL,
+    "unread_from_zero": {bool, NoneType},
+    "form": {str},
+    "arrays": {dict},
+}
+_OPTIONAL = ("entry", "cause", "unit")
 
 
 def stored(data: Records) -> dict[str, Any]:
@@ -43,9 +67,29 @@ def stored(data: Records) -> dict[str, Any]:
         except (TypeError, ValueError) as error:
             raise InputError(f"This fit's data cannot be saved as JSON: {error}.") from None
     kind = type(data).__name__
-    return {"kind": kind, "notes": data.notes, **{name: getattr(data, name) for name in _KINDS[kind][0]}}
+    return {"kind": kind, "notes": data.notes, **{name.lstrip("_"): getattr(data, name) for name in _KINDS[kind][0]}}
+
+
+def _checked(document: dict[str, Any], key: str) -> Any:
+    # The first release did not write this one.
+    value = document.get(key) if key == "unread_from_zero" else document[key]
+    if key in _SINGLE:
+        found, allowed = {type(value)}, _SINGLE[key]
+    elif key in _TABLES:
+        found, allowed = (
+            {type(cell) for column in entries(document, key, list).values() for cell in column},
+            _TABLES[key],
+        )
+    elif key in _COLUMNS and not (value is None and key in _OPTIONAL):
+        found, allowed = set(map(type, field(document, key, list))), _COLUMNS[key]
+    else:
+        return value
+    require(found <= allowed, f"{key} in its data has the wrong type")
+    return value
 
 
 def restored(document: dict[str, Any]) -> Records:
+    require(field(document, "kind", str) in _KINDS, "its kind of data is unknown")
     names, build = _KINDS[document["kind"]]
-    return build(*(document[name] for name in names))._replace(notes=tuple(map(str, document["notes"])))
+    data = build(*(_checked(document, name.lstrip("_")) for name in names))
+    return data._replace(notes=items(document, "notes", str))

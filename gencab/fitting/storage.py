@@ -2,24 +2,28 @@
 
 import math
 import os
+from types import NoneType
 from typing import Any, get_args
 
 import numpy as np
 
 from ..data.stored import restored, stored
-from ..documents import field, read_document, write_document
-from ..errors import InputError, positive_number, whole_number
+from ..documents import entries, field, items, read_document, require, typed, write_document
+from ..errors import InputError, whole_number
 from ..frozen import FrozenDict
-from ..kernels.calls import evaluate
 from ..modelling import registry
 from ..modelling.combinators.regression import Regression, regression
 from ..modelling.model import Model
+from .agreement import check_agreement, check_summit, likelihood_mismatch
 from .limits import limits_for
 from .result import Fit, Mode
 from .verdict import Status
 
 FORMAT = "gencab-fit"
 VERSION = 1
+# No search that ever ended had more.
+_MOST_EVALUATIONS = 10**15
+_MOST_EFFORT = 1e9
 
 
 def save_fit(fit: Fit, path: str | os.PathLike, overwrite: bool) -> None:
@@ -57,27 +61,35 @@ def load(path: str | os.PathLike, model: Model | None = None) -> Fit:
     with read_document(path, FORMAT, VERSION, document):
         if not isinstance(data, found._data_type):
             raise InputError(f"its data does not suit {found.name}")
-        if terms := field(document, "covariates", dict):
+        if terms := entries(document, "covariates", list):
             base = found._components[0] if isinstance(found, Regression) else found
-            transforms, reference = ({name: term[k] for name, term in terms.items()} for k in (0, 1))
-            found = regression(base, transforms, reference=reference)
-        fit = _rebuilt(document, found._for_data(data), data)
-    again = float(evaluate(fit.model._likelihood(data), fit._values)[0])
-    # A spike's height depends on the last bits of the arithmetic.
-    if not fit._is_spike and not math.isclose(again, fit.loglik, rel_tol=1e-8, abs_tol=1e-3):
-        raise InputError(
-            f"{path} is damaged, or the model {found.name} has changed: its values give a log-likelihood "
-            f"of {again:.4f}, and it records {fit.loglik:.4f}."
-        )
+            found = regression(base, _transforms(terms), reference={name: term[1] for name, term in terms.items()})
+        # Damage can make any number of it overflow, and is then caught by the checks.
+        with np.errstate(all="ignore"):
+            fit = _rebuilt(document, found._for_data(data), data)
+            check_agreement(fit)
+            mismatch = likelihood_mismatch(fit)
+            if not mismatch:
+                check_summit(fit)
+    if mismatch:
+        raise InputError(f"{path} is damaged, or the model {found.name} has changed: {mismatch}.")
     return fit
+
+
+def _transforms(terms: dict[str, list[Any]]) -> dict[str, str]:
+    for name, term in terms.items():
+        require(len(term) == 2, f"the covariate {name} needs a transform and a reference")
+        categorical = typed(f"the transform of {name}", term[0], str) == "categorical"
+        typed(f"the reference of {name}", term[1], str if categorical else float)
+    return {name: term[0] for name, term in terms.items()}
 
 
 def _named(path: str | os.PathLike, name: str, spelling: str) -> Model:
     if name in registry.models():
         return registry.model(name)
     try:
-        return registry.model(spelling)._replace(name=name)
-    except InputError:
+        return registry.model(spelling)._replace(name=name, _spelling=spelling)
+    except (InputError, RecursionError):
         raise InputError(
             f"{path} needs the model {spelling!r}, which is not available. Install or register its plug-in "
             "(--plugin FILE.py), or pass it to load as model=."
@@ -92,35 +104,43 @@ def _params(model: Model, given: dict[str, Any]) -> FrozenDict[float]:
     return model._params(np.array([model._number(name, field(given, name, float)) for name in model.parameters]))
 
 
+def _loglik(value: Any) -> float:
+    """JSON has no infinity, so the height of an impossible point is saved as null."""
+    return -math.inf if value is None else typed("a log-likelihood", value, float)
+
+
+def _mode(model: Model, stored: dict[str, Any]) -> Mode:
+    degenerate = field(stored, "degenerate", bool)
+    reason = typed("the reason of a mode", stored["reason"], str if degenerate else NoneType)
+    return Mode(_params(model, field(stored, "params", dict)), _loglik(stored["loglik"]), degenerate, reason)
+
+
 def _rebuilt(document: dict[str, Any], model: Model, data: Any) -> Fit:
-    limits = limits_for(model, field(document, "bounds", dict), field(document, "fixed", dict))
+    bounds = {
+        name: [side if side is None else typed(f"a bound of {name}", side, float) for side in pair]
+        for name, pair in entries(document, "bounds", list).items()
+    }
+    limits = limits_for(model, bounds, entries(document, "fixed", float))
     status, select = field(document, "status", str), field(document, "select", str)
-    if status not in get_args(Status) or select not in ("regular", "highest"):
-        raise InputError("its status or select is unknown")
-    modes = [
-        Mode(
-            _params(model, field(m, "params", dict)),
-            field(m, "loglik", float),
-            field(m, "degenerate", bool),
-            m["reason"] and str(m["reason"]),
-        )
-        for m in field(document, "modes", list)
-    ]
+    require(status in get_args(Status) and select in ("regular", "highest"), "its status or select is unknown")
+    history = [(typed("history", spent, float), _loglik(height)) for spent, height in items(document, "history", list)]
+    require(all(0 <= spent <= _MOST_EVALUATIONS for spent, _ in history), "its history has impossible counts")
+    require(0 < field(document, "effort", float) <= _MOST_EFFORT, "its effort is out of range")
     return Fit(
         model=model,
         data=data,
         params=_params(model, field(document, "params", dict)),
         loglik=field(document, "loglik", float),
         status=status,
-        notes=tuple(map(str, field(document, "notes", list))),
-        modes=tuple(modes),
-        evaluations=whole_number("evaluations", document["evaluations"], 0),
+        notes=items(document, "notes", str),
+        modes=tuple(_mode(model, mode) for mode in items(document, "modes", dict)),
+        evaluations=whole_number("evaluations", document["evaluations"], 0, _MOST_EVALUATIONS),
         bounds=limits.bounds,
         fixed=limits.fixed,
         select=select,
         seed=whole_number("seed", document["seed"], 0),
-        effort=positive_number("effort", document["effort"]),
+        effort=field(document, "effort", float),
         version=field(document, "fitted_by", str),
         _is_spike=field(document, "spike", bool),
-        _history=tuple((float(spent), float(loglik)) for spent, loglik in field(document, "history", list)),
+        _history=tuple(history),
     )

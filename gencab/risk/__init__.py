@@ -2,8 +2,8 @@
 
 from .evaluation import evaluate
 from .logs import Logs
-from .predictor import load
 from .simulator import simulate_fleet
+from .storage import load
 from .training import train
 
 __all__ = ["Logs", "evaluate", "load", "simulate_fleet", "train"]

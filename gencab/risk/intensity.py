@@ -68,7 +68,7 @@ def _line_loglik(p: Any, data: Any) -> float:
     return np.sum(data.seen * term - data.due * np.expm1(term))
 
 
-_WINDOW = likelihood_model(
+WINDOW = likelihood_model(
     "window",
     {
         "level": Real(-2, 2),
@@ -79,7 +79,7 @@ _WINDOW = likelihood_model(
     },
     _window_loglik,
 )
-_LINE = likelihood_model("line", {"constant": Real(-30, 30), "slope": Real(-5, 5)}, _line_loglik)
+LINE = likelihood_model("line", {"constant": Real(-30, 30), "slope": Real(-5, 5)}, _line_loglik)
 
 
 class IntensityFit:
@@ -107,7 +107,7 @@ class IntensityFit:
         before = self.line[0] + self.line[1] * self.usage_points
         seen, due = self._pooled(self.usage_index, _USAGE_POINTS, before)
         held = {"slope": 0.0} if np.count_nonzero(due) < 2 else {}
-        self.line = fit(_LINE, {"x": self.usage_points, "seen": seen, "due": due}, fixed=held, seed=self.seed)._values
+        self.line = fit(LINE, {"x": self.usage_points, "seen": seen, "due": due}, fixed=held, seed=self.seed)._values
         self.expected *= np.exp(self.line[0] + self.line[1] * self.usage_points - before).astype(np.float32)[
             self.usage_index
         ]
@@ -125,7 +125,7 @@ class IntensityFit:
                 before = windows.pop(part).at(x) if part in windows else np.zeros(len(x))
                 seen, due = self._pooled(index, len(x), before)
                 best = fit(
-                    _WINDOW,
+                    WINDOW,
                     {"x": x[1:], "seen": seen[1:], "due": due[1:]},
                     select="highest",
                     effort=0.5,

@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..documents import field, read_document, write_document
-from ..errors import InputError, positive_number, probability
+from ..documents import write_document
 from ..frozen import FrozenDict
 from ..kernels.arrays import Reals
 from ..words import plural
 from .analysis import Bins, Reason
 from .grid import STEPS_IN_HORIZON
-from .intensity import Intensity, Window
+from .intensity import Intensity
 from .logs import Logs, read_columns
 
 FORMAT = "gencab-risk"
@@ -121,43 +120,3 @@ class Predictor:
         from ..reporting.risk_text import predictor_summary
 
         return predictor_summary(self)
-
-
-def _bins(stored: dict[str, Any]) -> Bins:
-    bins = Bins(
-        tuple(map(float, stored["edges"])), tuple(map(float, stored["risk"])), tuple(map(int, stored["instances"]))
-    )
-    if (
-        not len(bins.edges) - 1 == len(bins.risk) == len(bins.instances)
-        or not 0 <= min(bins.risk) <= max(bins.risk) <= 1
-    ):
-        raise InputError("its bins do not add up")
-    return bins
-
-
-def load(path: str | os.PathLike) -> Predictor:
-    """A predictor that `save` wrote."""
-    with read_document(path, FORMAT, VERSION) as document:
-        terms, by_age = document["intensity"], {part: _bins(bins) for part, bins in document["by_age"].items()}
-        windows = {
-            part: Window(*(field(window, key, float) for key in Window._fields))
-            for part, window in terms["windows"].items()
-        }
-        if windows.keys() - by_age.keys():
-            raise InputError("its intensity has a part that was not selected")
-        start, rate = map(float, document["fleet_usage"])
-        return Predictor(
-            horizon=positive_number("horizon", document["horizon"]),
-            until=field(document, "until", float),
-            base_rate=probability("base_rate", document["base_rate"]),
-            reasons=FrozenDict({name: Reason(**reason) for name, reason in document["reasons"].items()}),
-            by_usage=_bins(document["by_usage"]),
-            usage_correlation=field(document, "usage_correlation", float),
-            by_age=FrozenDict(by_age),
-            combinations=_bins(document["combinations"]),
-            intensity=Intensity._make([*(field(terms, key, float) for key in Intensity._fields[:-1]), windows]),
-            fleet_usage=(start, rate),
-            known_parts=tuple(field(document, "known_parts", list)),
-            notes=tuple(field(document, "notes", list)),
-            version=field(document, "trained_by", str),
-        )

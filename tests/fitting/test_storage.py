@@ -1,11 +1,14 @@
 import json
 import math
+import os
 
 import numpy as np
 import pytest
-from helpers import EXAMPLES, ROOT, WEIBULL
+from helpers import EXAMPLES, ROOT, SHARED, WEIBULL, needs_shared
+from mutations import survivors
 
 import gencab
+from gencab.reporting.text import summary
 
 FIXTURE = ROOT / "tests" / "fixtures" / "fit_version_1.json"
 CAUSES = gencab.Lifetimes(
@@ -79,3 +82,91 @@ def test_a_model_that_is_not_registered_can_be_handed_to_load(tmp_path):
     gencab.fit(normal, [-1.0, 2, 5, 6]).save(tmp_path / "fit.json")
     fit = gencab.load(tmp_path / "fit.json", normal)
     assert fit.interval("mu") == pytest.approx([3 - 1.96 / math.sqrt(4), 3 + 1.96 / math.sqrt(4)], abs=2e-3)
+
+
+LIVES = gencab.simulate("weibull", WEIBULL, 12)
+SAVED = {
+    "ok": lambda: gencab.fit("weibull", LIVES),
+    "fixed": lambda: gencab.fit("weibull", LIVES, fixed={"shape": 8}),
+    "boundary": lambda: gencab.fit("weibull", LIVES, bounds={"shape": (8, None)}),
+    "spike": lambda: gencab.fit("weibull", [3.0, 3.0]),
+    "weights": lambda: gencab.fit("weibull-mixture", [*LIVES.time, *LIVES.time / 50], fixed={"weight_1": 0.3}),
+}
+
+
+def everywhere(**changes):
+    """The same change to the fit and to its modes."""
+
+    def change(document):
+        for part in (document, *document["modes"]):
+            part["loglik"] += changes.get("loglik", 0)
+            part["params"] |= changes.get("params", {})
+
+    return change
+
+
+def posing_as_a_spike(document):
+    document.update(spike=True, status="degenerate", notes=["A spike."])
+    document["modes"][0].update(degenerate=True, reason="the likelihood rises without limit")
+    everywhere(params={"shape": 1})(document)
+
+
+@pytest.mark.parametrize(
+    ("kind", "change", "message"),
+    [
+        ("ok", {"spike": True}, "contradicts spike"),
+        ("ok", {"fixed": {"shape": 1}}, "yet it is fixed at 1"),
+        ("ok", {"bounds": {"shape": [9, 10]}}, "yet it has the bounds 9 and 10"),
+        ("ok", {"status": "boundary"}, "contradicts its params"),
+        ("ok", {"status": "degenerate"}, "contradicts its modes"),
+        ("ok", {"modes": []}, "any of its modes"),
+        ("ok", posing_as_a_spike, "give a log-likelihood"),
+        ("fixed", {"fixed": {}}, "shape is not at a maximum"),
+        ("boundary", {"status": "ok"}, "contradicts its params"),
+        ("boundary", {"bounds": {}}, "contradicts its params"),
+        ("spike", {"spike": False}, "spike contradicts"),
+        ("spike", {"status": "ok"}, "contradicts its modes"),
+        ("spike", {"notes": []}, "no reason"),
+        ("spike", everywhere(loglik=-50), "give a log-likelihood"),
+        ("spike", everywhere(params={"scale": 4}), "give a log-likelihood"),
+        ("weights", everywhere(params={"weight_2": 0.9}), "do not sum to 1"),
+    ],
+)
+def test_a_fit_that_contradicts_itself_is_refused(tmp_path, kind, change, message):
+    path, fit = tmp_path / "fit.json", SAVED[kind]()
+    fit.save(path)
+    assert gencab.load(path).modes == fit.modes
+    document = json.loads(path.read_text())
+    change(document) if callable(change) else document.update(change)
+    path.write_text(json.dumps(document))
+    with pytest.raises(gencab.InputError, match=f"damaged.*{message}"):
+        gencab.load(path)
+
+
+def test_no_spoilt_value_changes_a_result(tmp_path):
+    fit = gencab.fit("weibull-competing", CAUSES, fixed={"shape_a": 1}, bounds={"scale_b": (1, 500)})
+    fit.save(tmp_path / "fit.json")
+    for path, old, new, loaded in survivors(tmp_path / "fit.json", gencab.load):
+        assert (loaded.params, loaded.loglik, loaded.status) == (fit.params, fit.loglik, fit.status)
+        assert new in (None, "nothing") or old is None or isinstance(new, str) == isinstance(old, str), path
+        assert summary(loaded, {})
+
+
+@needs_shared
+def test_every_kind_of_released_fit_opens():
+    paths = sorted(SHARED.glob("released/*/fit_*.json"))
+    assert paths
+    for path in paths:
+        assert gencab.load(path).params == json.loads(path.read_text("utf-8"))["params"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="modes are those of POSIX")
+def test_overwriting_keeps_each_files_mode(cli, tmp_path):
+    modes = {"a.json": 0o600, "a.html": 0o664, "a.svg": 0o640, "a.csv": 0o444}
+    for name, mode in modes.items():
+        (tmp_path / name).write_text("old")
+        (tmp_path / name).chmod(mode)
+    cli("simulate", "-m", "exponential", "-p", "rate=1", "-n", 9, "-o", tmp_path / "a.csv", "--overwrite")
+    outputs = ["--save", tmp_path / "a.json", "--report", tmp_path / "a.html", "--plot", tmp_path / "a.svg"]
+    cli("fit", tmp_path / "a.csv", "-m", "exponential", *outputs, "--overwrite")
+    assert {path.name: path.stat().st_mode & 0o777 for path in tmp_path.iterdir() if path.read_text() != "old"} == modes

@@ -8,6 +8,7 @@ import pytest
 from helpers import ROOT
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from mutations import survivors
 from scipy import stats
 
 import gencab
@@ -153,3 +154,13 @@ def test_the_commands_keep_identifiers_as_text(cli, tmp_path):
     assert {"'=1+1", "007", "7"} <= {row["asset"] for row in ranked}
     chances = [float(row["probability"]) for row in ranked]
     assert chances == sorted(chances, reverse=True)
+
+
+def test_a_spoilt_predictor_is_refused_or_still_gives_chances(tmp_path):
+    (tmp_path / "a.json").write_text(FIXTURE.read_text())
+    logs, instance = SMALL.logs(), {"asset": ["A00001"], "time": [250]}
+    for path, old, new, predictor in survivors(tmp_path / "a.json", risk.load):
+        assert new == "nothing" or type(new) is type(old) or (type(new), type(old)) == (int, float), path
+        assert new not in (1e300, 10**400), path
+        assert all(0 <= chance[0] <= 1 for chance in predictor.predict(logs, instance).risk.values())
+        assert str(predictor)
