@@ -1,5 +1,5 @@
 from dataclasses import asdict
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -7,6 +7,9 @@ from ..errors import InputError
 from . import options
 from .reading import reads_records
 from .terminal import print_json
+
+if TYPE_CHECKING:
+    from ..data.lots import Lots
 
 
 @reads_records
@@ -27,7 +30,8 @@ def lots(
     ] = None,
     groups: Annotated[int, typer.Option(help="The number of traffic mixes.")] = 3,
     compare: Annotated[
-        str | None, typer.Option(metavar="FACTOR", help="Compare the two levels of this factor.")
+        str | None,
+        typer.Option(metavar="FACTOR", help="Compare the two levels of this factor, within those of the others."),
     ] = None,
     more_load: Annotated[float | None, typer.Option(help="Predict the failures over this much more load.")] = None,
     separate: Annotated[
@@ -48,6 +52,8 @@ def lots(
     from gencab import lots as methods
 
     from ..data.tables.reading import Request
+    from ..lots.poisson import rising_shape
+    from ..lots.rates import fitted
     from ..reporting.documents import data_document
     from ..reporting.lot_text import lots_summary
 
@@ -62,28 +68,26 @@ def lots(
         named = {name: data.factors[name] for name in factors} | {"traffic": mixes.group}
         data = gencab.Lots(data.links, data.load, data.failures, named)._replace(notes=data.notes)
         study["traffic"] = mixes.profiles
-    notes = []
+    notes, power = [], shape
     if data.factors or shape is None:
         analysis = methods.analyse_factors(data, shape, method, second_pass=second_pass)
         study["analysis"] = asdict(analysis) | {"tests": [test._asdict() for test in analysis.tests]}
-        notes += ["The rates' intervals take the estimated shape as known."] * (shape is None)
-        shape = analysis.params["shape"]
-    study["pooled_rate"] = methods.pooled_rate(data, shape, level)._asdict()
+        notes += ["The pooled rate's interval takes the estimated shape as known."] * (shape is None)
+        power = rising_shape(analysis.params["shape"])
+    assert power is not None
+    study["pooled_rate"] = methods.pooled_rate(data, power, level)._asdict()
     if compare:
-        levels = sorted(set(data.factors[compare]))
-        if len(levels) != 2:
-            raise InputError(f"--compare needs a factor of two levels, and {compare} has {len(levels)}.")
-        first, second = (data._rows(data.factors[compare] == name) for name in levels)
-        study["comparison"] = methods.compare_rates(first, second, shape, level)._asdict() | {
-            "levels": levels,
-            "notes": (),
-        }
+        study["comparison"] = _comparison(data, compare, shape, level)
     if more_load is not None:
         study["prediction"] = methods.predict_failures(data, shape, more_load, level)._asdict()
+    if method != "poisson" and (compare or more_load is not None):
+        notes.append("Comparisons and predictions come from the Poisson fit of the same factors.")
     if separate:
         study["size_of_test"] = methods.size_of_test(*separate, *risks)._asdict()
+        if (fit := fitted(data, power)) and fit.scatter:
+            notes.append("The size of the test is for Poisson counts. With these, both risks are higher than stated.")
     if plan:
-        chosen = methods.observation_plan(data, shape)
+        chosen = methods.observation_plan(data, power)
         study["plan"] = {"exposure": chosen.exposure, "links": chosen.links, "notes": chosen.notes}
     parts = (part for key, part in study.items() if key not in ("data", "traffic"))
     study["notes"] = list(dict.fromkeys([*(note for part in parts for note in part.get("notes", ())), *notes]))
@@ -91,3 +95,23 @@ def lots(
         print_json(study)
     else:
         print(lots_summary(data, study, level))
+
+
+def _comparison(data: "Lots", factor: str, shape: float | None, level: float) -> dict[str, Any]:
+    from ..frozen import FrozenDict
+    from ..lots.comparison import compare_rates, separating_factors
+
+    levels = sorted(set(data.factors[factor]))
+    if len(levels) != 2:
+        raise InputError(f"--compare needs a factor of two levels, and {factor} has {len(levels)}.")
+    rest = data._replace(factors=FrozenDict({name: item for name, item in data.factors.items() if name != factor}))
+    first, second = (rest._rows(data.factors[factor] == name) for name in levels)
+    if apart := separating_factors(first, second):
+        raise InputError(
+            f"{factor} is confounded with {', '.join(apart)}: no level of that has both {' and '.join(levels)}, "
+            "so the lots cannot tell their effects apart."
+        )
+    found = compare_rates(first, second, shape, level)
+    # Warnings on rows are given once, with the rows of the whole file.
+    notes = [note for note in found.notes if note not in first._warnings + second._warnings]
+    return found._asdict() | {"levels": levels, "notes": notes}

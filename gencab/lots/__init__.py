@@ -1,9 +1,11 @@
 """Reyrolle's method for networks of many links: a lot's failures are Poisson with mean links x rate x load^shape."""
 
+from .comparison import compare_rates
 from .factors import analyse_factors
 from .model import factor_model
 from .planning import observation_plan, size_of_test
-from .rates import compare_rates, pooled_rate, predict_failures
+from .prediction import predict_failures
+from .rates import pooled_rate
 from .traffic import traffic_groups
 
 __all__ = [

@@ -41,7 +41,7 @@ class Design:
         ]
         full = cls(levels, tuple(effects), tuple(empty), ())
         kept = []
-        for effect, others in zip(effects, _dependencies(full.matrix(lots)[1])[1:], strict=True):
+        for effect, others in zip(effects, dependencies(full.matrix(lots)[1])[1:], strict=True):
             if others is None:
                 kept.append(effect)
             else:
@@ -77,7 +77,7 @@ class Design:
         return counted, matrix
 
 
-def _dependencies(matrix: Reals) -> list[list[int] | None]:
+def dependencies(matrix: Reals) -> list[list[int] | None]:
     """For each column, None if it adds something to those before it, and otherwise those that make it up."""
     products = matrix.T @ matrix
     kept: list[int] = []
@@ -92,10 +92,15 @@ def _dependencies(matrix: Reals) -> list[list[int] | None]:
     return found
 
 
+def independent(matrix: Reals) -> Reals:
+    """The columns that add something to those before them."""
+    return matrix[:, [others is None for others in dependencies(matrix)]]
+
+
 def with_load(matrix: Reals, log_load: Reals) -> Reals:
     """The matrix with a last column for the shape, measured from its mean."""
     wider = np.column_stack([matrix, log_load - log_load.mean()])
-    if np.ptp(log_load) < 1e-12 or _dependencies(wider)[-1] is not None:
+    if np.ptp(log_load) < 1e-12 or dependencies(wider)[-1] is not None:
         raise InputError(
             "The shape cannot be estimated: the load is constant, or follows from the factors. Give the shape."
         )

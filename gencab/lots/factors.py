@@ -1,21 +1,24 @@
 """Which factors matter: the factor model by Poisson likelihood, or by Reyrolle's weighted regressions."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from ..data import columns
 from ..data.lots import Lots
-from ..errors import InputError, positive_number, unknown
+from ..errors import InputError, unknown
 from ..frozen import FrozenDict
 from ..kernels.arrays import Reals
-from .design import Design, poisson_fit, with_load
+from .design import Design, independent, poisson_fit
+from .poisson import PoissonFit, deviance, require_lots
 
 METHODS = ("poisson", "failure-weighted", "exposure-weighted")
 
 
 class FactorTest(NamedTuple):
-    """`statistic` is chi-squared for the Poisson method and F for a regression.
+    """`statistic` is chi-squared for the Poisson method, less any overdispersion, and F for a regression.
 
     `importance` is the factor's share of what all factors explain, each given the others.
     """
@@ -50,29 +53,33 @@ def analyse_factors(
         raise unknown("method", method, METHODS)
     if second_pass and method == "poisson":
         raise InputError("second_pass is for the regressions. The Poisson method already uses lots with no failure.")
-    design = Design.of(lots)
-    rows, matrix = design.matrix(lots)
-    log_load, failures, offset = np.log(lots.load[rows]), lots.failures[rows], np.log(lots.links[rows])
-    if shape is None:
-        matrix = with_load(matrix, log_load)
-    else:
-        offset = offset + positive_number("shape", shape) * log_load
+    require_lots(lots)
+    fit = PoissonFit.of(lots, shape)
+    design, matrix, failures, offset = fit.design, fit.matrix, fit.failures, fit.offset
     groups = {
         factor: [1 + k for k, effect in enumerate(design.effects) if effect[0] == factor] for factor in design.levels
     }
     groups = {factor: places for factor, places in groups.items() if places}
     notes = [*design.notes, *lots._warnings]
     if method == "poisson":
-        estimates, covariance, tests = _by_likelihood(matrix, failures, offset, groups, notes)
+        estimates, covariance, tests = fit.coefficients, fit.covariance, _likelihood_tests(lots, fit, shape)
+        notes += fit.scatter.notes()
     else:
         pooled = _pooled(matrix, failures, offset)
         estimates, covariance, tests = _by_regression(
             *pooled, groups, notes, shape, method == "exposure-weighted", second_pass
         )
+        testable = {factor for factor, _, own in _own_columns(lots, design, shape) if own.shape[1]}
+        tests = [test for test in tests if test.factor in testable]
+    if design.notes:
+        hidden = [
+            name for name, _, own in _own_columns(lots, design, shape) if design.levels[name][1:] and not own.size
+        ]
+        notes += [f"{name} has no test: the lots cannot tell its effect from the other factors'." for name in hidden]
     names = ["log_rate", *(f"{factor}_{level}" for factor, level in design.effects), "shape"]
     if shape is None:
         uncentre = np.eye(len(estimates))
-        uncentre[0, -1] = -log_load.mean()
+        uncentre[0, -1] = -np.log(lots.load[fit.counted]).mean()
         estimates, covariance = uncentre @ estimates, uncentre @ covariance @ uncentre.T
     errors = np.sqrt(np.diag(covariance))
     if np.any(errors[1:] > 100):
@@ -91,24 +98,34 @@ def analyse_factors(
 Fitted = tuple[Reals, Reals, list[FactorTest]]
 
 
-def _by_likelihood(
-    matrix: Reals, failures: Reals, offset: Reals, groups: dict[str, list[int]], notes: list[str]
-) -> Fitted:
-    from scipy.special import chdtrc, xlogy
+def _indicators(lots: Lots, design: Design) -> dict[str, Reals]:
+    """For each factor, a column for each level but its reference, whether or not the level has an effect."""
+    tables = {}
+    for factor, levels in design.levels.items():
+        names, index = columns.codes(lots.factors[factor])
+        tables[factor] = 1.0 * (index[:, None] == [names.index(level) for level in levels[1:]])
+    return tables
 
-    estimates, covariance, means = poisson_fit(matrix, failures, offset)
-    tests = []
-    for factor, places in groups.items():
-        reduced = poisson_fit(np.delete(matrix, places, axis=1), failures, offset)[2]
-        gain = max(2 * float(np.sum(xlogy(failures, means / reduced) - means + reduced)), 0.0)
-        tests.append(FactorTest(factor, gain, len(places), float(chdtrc(len(places), gain)), gain))
-    spare, pearson = len(matrix) - matrix.shape[1], np.sum((failures - means) ** 2 / means)
-    if spare > 0 and pearson > 1.5 * spare and chdtrc(spare, pearson) < 0.001:
-        notes.append(
-            f"The counts scatter {pearson / spare:.1f} times as much as Poisson counts. A factor may be missing, "
-            "and the standard errors and p-values are too small."
-        )
-    return estimates, covariance, tests
+
+def _own_columns(lots: Lots, design: Design, shape: float | None) -> Iterator[tuple[str, Reals, Reals]]:
+    """Each factor, the columns of all else, and the columns that only this factor adds."""
+    tables, log_load = _indicators(lots, design), np.log(lots.load)
+    fixed = [np.ones(len(lots)), *[log_load - log_load.mean()] * (shape is None)]
+    for factor, own in tables.items():
+        others = independent(np.column_stack([*fixed, *(table for name, table in tables.items() if name != factor)]))
+        yield factor, others, independent(np.column_stack([others, own]))[:, others.shape[1] :]
+
+
+def _likelihood_tests(lots: Lots, fit: PoissonFit, shape: float | None) -> list[FactorTest]:
+    """On all lots, since a level with no failures is evidence too. A factor has no credit for what another explains."""
+    offset, tests = np.log(lots.links) + (shape or 0) * np.log(lots.load), []
+    for factor, others, own in _own_columns(lots, fit.design, shape):
+        if degrees := own.shape[1]:
+            reduced = poisson_fit(others, lots.failures, offset)[2]
+            gain = max(deviance(lots.failures, reduced) - deviance(fit.failures, fit.means), 0.0)
+            statistic = gain / fit.scatter.inflation(own, others, reduced)
+            tests.append(FactorTest(factor, statistic, degrees, fit.scatter.pvalue(statistic, degrees), gain))
+    return tests
 
 
 def _pooled(matrix: Reals, failures: Reals, offset: Reals) -> tuple[Reals, np.ndarray, Reals]:

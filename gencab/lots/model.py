@@ -18,6 +18,7 @@ from ..modelling.model import Model
 from ..modelling.parameters import Real, Shape
 from ..modelling.registry import model as look_up
 from .design import EMPTY, Design, poisson_fit, with_load
+from .scatter import Scatter
 
 # The places of log_rate and shape come before the effects'.
 _LEADING = 2
@@ -116,6 +117,12 @@ class FactorModel(Model):
         for name in conditions.keys() - self._design.levels.keys():
             raise unknown("factor", name, self._design.levels)
         levels = {name: np.array([columns.label(level)], object) for name, level in conditions.items()}
+        for factor, level in self._design.empty:
+            if factor in levels and levels[factor][0] == level:
+                raise InputError(
+                    f"The level {level} of {factor} has no failures, so the fit gives it no life. "
+                    "gencab.lots.pooled_rate gives an upper limit for its lots' rate."
+                )
         scale = np.exp(min(-self._log_rates(values, levels, 1)[0] / values[1], 700))
         return look_up("weibull")._at(np.array([values[1], scale]))
 
@@ -135,6 +142,16 @@ class FactorModel(Model):
         if not means.max() < 1e15:
             raise InputError("These parameters give too many failures to simulate.")
         return data._replace(failures=random.poisson(means).astype(np.float64))
+
+    def _result_notes(self, values: Reals, data: Lots) -> list[str]:
+        means = self._at(values).expected(data)
+        # The shape is counted as given, which can only make the test a little more cautious.
+        scatter = Scatter.of(data.failures[means > 0], means[means > 0], len(values) - 1)
+        consequence = (
+            f"This fit's intervals are about {scatter.ratio**0.5:.1f} times too narrow; "
+            "those of `gencab lots` and gencab.lots allow for it"
+        )
+        return list(scatter.notes(consequence))
 
     def _data_notes(self, data: Lots) -> list[str]:
         reference = ", ".join(f"{factor} = {levels[0]}" for factor, levels in self._design.levels.items())

@@ -10,7 +10,7 @@ from ..data import columns
 from ..data.lots import Lots
 from ..errors import InputError, positive_number, probability
 from ..kernels.arrays import Reals
-from .rates import exposures
+from .rates import exposures, fitted
 
 
 class SizeOfTest(NamedTuple):
@@ -46,7 +46,7 @@ def size_of_test(
 
 
 def observation_plan(lots: Lots, shape: float, exposure: float | None = None) -> ObservationPlan:
-    """Which links to follow so that every combination of levels has the same exposure, and so the same information.
+    """Which links to follow so that every combination of levels has the same exposure.
 
     By default that is the most which every combination present can supply. The most loaded links are taken first.
     """
@@ -64,4 +64,6 @@ def observation_plan(lots: Lots, shape: float, exposure: float | None = None) ->
     shortfall = {key: target - float(total) for key, total in zip(combinations, totals, strict=True) if total < target}
     absent = math.prod(len(set(column)) for column in lots.factors.values()) - len(combinations)
     notes = [f"{absent} combinations of levels have no lot, so the plan cannot be fully balanced."] * (absent > 0)
+    if fit := fitted(lots, shape):
+        notes += fit.scatter.notes("Many small lots will then tell more than the few large ones of this plan")
     return ObservationPlan(target, links, shortfall, tuple(notes))

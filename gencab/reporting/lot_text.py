@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..data.lots import Lots
+from ..words import printable
 from .rows import number
 from .text import bullets, table
 
@@ -39,9 +40,8 @@ def lots_summary(lots: Lots, study: dict[str, Any], level: float) -> str:
     lines += ["", f"Pooled rate {number(rate['rate'])} ({sure}: {number(rate['low'], 4)} to {number(rate['high'], 4)})"]
     if pair := study.get("comparison"):
         ratio, low, high = (number(pair[key], 4) for key in ("ratio", "low", "high"))
-        lines += bullets(
-            [f"{' over '.join(pair['levels'])}: {ratio} ({sure}: {low} to {high}), p = {pair['pvalue']:.2g}"]
-        )
+        types = printable(" over ".join(pair["levels"]))
+        lines.append(f"Rate of {types}: {ratio} ({sure}: {low} to {high}), p = {pair['pvalue']:.2g}")
     if ahead := study.get("prediction"):
         lines.append(
             f"Failures over the next load: {ahead['expected']:.1f} ({sure}: {ahead['low']:.0f} to {ahead['high']:.0f})"
