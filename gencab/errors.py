@@ -45,6 +45,14 @@ def _as_float(value: object) -> float:
     return value.__float__() if hasattr(value, "__float__") else float("nan")
 
 
+def finite_number(name: str, value: object) -> float:
+    """`value` as a finite float, or an error that names the option."""
+    number = _as_float(value)
+    if not abs(number) < float("inf"):
+        raise InputError(f"{name} must be a finite number, not {value!r}.")
+    return number
+
+
 def positive_number(name: str, value: object) -> float:
     """`value` as a positive, finite float, or an error that names the option."""
     number = _as_float(value)

@@ -23,9 +23,15 @@ def policy(
     discount: Annotated[float | None, typer.Option(help="Lifetimes: the discount rate for each unit of time.")] = None,
     condition: options.Condition = None,
     horizon: Annotated[
-        float | None, typer.Option(help="Repairable units: also forecast failures over this time.")
+        float | None,
+        typer.Option(
+            help="Lifetimes: count the costs over this time. Repairable units: forecast the failures over it."
+        ),
     ] = None,
     limit: Annotated[float | None, typer.Option(help="Degradation: the level at which a unit fails.")] = None,
+    start: Annotated[
+        float | None, typer.Option(help="Degradation: the level of a new unit. By default, the data's at time 0.")
+    ] = None,
     inspection: Annotated[float | None, typer.Option(help="Degradation: the cost of an inspection.")] = None,
     downtime: Annotated[
         float | None, typer.Option(help="Degradation: failures stay hidden, at this cost for each unit of time.")
@@ -51,29 +57,32 @@ def policy(
     if (model is None) != file.lower().endswith(".json"):
         raise InputError("Give either a file of records with --model, or a saved fit (.json) without it.")
     given = {"discount": discount, "condition": condition, "horizon": horizon, "limit": limit, "inspection": inspection}
-    given |= {"downtime": downtime, "threshold": threshold, "every": every}
+    given |= {"downtime": downtime, "threshold": threshold, "every": every, "start": start}
     with showing_progress():
         fit = gencab.load(file) if model is None else gencab.fit(model, gencab.read(file, model, **reading), seed=seed)
         decision: Any
         outlook = None
         if isinstance(fit.data, gencab.Degradation):
-            _only(given, "degradation", "limit", "inspection", "downtime", "threshold", "every")
+            _only(given, "degradation", "limit", "inspection", "downtime", "threshold", "every", "start")
             if limit is None or inspection is None:
                 raise InputError("An inspection policy needs --limit and --inspection.")
             costs = (preventive, corrective, inspection, downtime)
-            decision = maintenance.inspection_policy(fit, limit, *costs, threshold=threshold, interval=every, seed=seed)
+            decision = maintenance.inspection_policy(
+                fit, limit, *costs, threshold=threshold, interval=every, start=start, seed=seed
+            )
             outlook = maintenance.remaining_life(fit, limit, level)
         elif isinstance(fit.data, gencab.Recurrences):
             _only(given, "repairable units", "horizon")
             decision = maintenance.periodic_replacement(fit, preventive, corrective, seed=seed)
-            outlook = (
-                None if horizon is None else maintenance.forecast(fit, horizon, level, replicates=replicates, seed=seed)
-            )
+            if horizon is not None:
+                outlook = maintenance.forecast(fit, horizon, level, replicates=replicates or None, seed=seed)
+                if decision._vanishing:
+                    decision = maintenance.periodic_replacement(fit, preventive, corrective, horizon=horizon, seed=seed)
         else:
-            _only(given, "lifetimes", "discount", "condition")
+            _only(given, "lifetimes", "discount", "horizon", "condition")
             conditions = options.conditions("--condition", condition)
             decision = maintenance.age_replacement(
-                fit, preventive, corrective, discount=discount or 0.0, conditions=conditions
+                fit, preventive, corrective, discount=discount or 0.0, horizon=horizon, conditions=conditions
             )
         intervals = decision.uncertainty(level, replicates, seed, workers=workers) if replicates else {}
         _write_files(fit, decision, intervals, outlook, plot, report, overwrite)

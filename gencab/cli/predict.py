@@ -53,6 +53,9 @@ def predict(
             seed=seed,
             workers=workers,
         )
+    if isinstance(fit.data, gencab.Degradation):
+        # A file from an earlier release lacks these among its notes.
+        notes = list(dict.fromkeys([*notes, *fit.data._start_notes, *fit.data._doubted_start]))
     if as_json:
         print_json(documents.prediction_document(fit, rows, age, notes))
     else:

@@ -11,7 +11,8 @@ from ..errors import non_negative_number, positive_number
 from ..kernels.arrays import Reals
 from ..modelling.distribution import Distribution
 from ..modelling.quadrature import gauss, running_integral
-from .policy import LEAST_SAVING, Policy, cheapest, near_best, source_of
+from .horizon import HorizonCost, division_note
+from .policy import GIVE_HORIZON, LEAST_SAVING, Policy, cheapest, near_best, source_of, vanishing_notes, why_endless
 
 
 class _CostRate:
@@ -35,6 +36,10 @@ class _CostRate:
             return (self.corrective * (ended - self.discount * length) + self.preventive * (1 - ended)) / length
 
     @property
+    def grid(self) -> Reals:
+        return self.knots[1:]
+
+    @property
     def without_replacement(self) -> float:
         if self.discount:
             return max(self.corrective * (1 / float(self.lengths[-1]) - self.discount), 0.0)
@@ -45,10 +50,15 @@ class _CostRate:
 
 @dataclass(frozen=True, kw_only=True)
 class AgePolicy(Policy):
-    """`age` is infinite where no age pays. `near_best` is the range of ages that cost at most 1% more."""
+    """`age` is infinite where no age pays. `near_best` is the range of ages that cost at most 1% more.
+
+    With a `horizon`, `total_cost` is what is expected until then, discounted like the rate.
+    """
 
     age: float
     near_best: tuple[float, float]
+    horizon: float | None = None
+    total_cost: float | None = None
     _cost: Any = field(repr=False, compare=False)
 
     _choices = ("age",)
@@ -59,31 +69,62 @@ class AgePolicy(Policy):
         return np.where(np.isinf(ages), self.run_to_failure_rate, self._cost(np.where(np.isinf(ages), 1.0, ages)))[()]
 
 
+def _rests_on_the_tail(life: Distribution, longest: float) -> bool:
+    """Whether most of the mean life is lived beyond the oldest age in the data."""
+    return (
+        life._origin >= 0
+        and life.sf(longest) > 0
+        and life.sf(longest) * life._mean_remaining(longest) > life.mean() / 2
+    )
+
+
 def age_replacement(
-    distribution: Any, preventive: float, corrective: float, *, discount: float = 0.0, conditions: Any = None
+    distribution: Any,
+    preventive: float,
+    corrective: float,
+    *,
+    discount: float = 0.0,
+    horizon: float | None = None,
+    conditions: Any = None,
 ) -> AgePolicy:
-    """The age at which replacing costs least in the long run, for a life distribution or a fit.
+    """The age at which replacing costs least, for a life distribution or a fit.
 
     `corrective` is the whole cost of a replacement after a failure. `discount` is a rate for each unit of time.
+    The cost is that of the long run, or of the time until `horizon` starting with a new unit. Where some units never
+    fail or the mean life is infinite, only a horizon or a discount gives advice.
     """
     life, fit, notes = source_of(distribution, Distribution, "a life distribution", conditions)
     costs = positive_number("preventive", preventive), positive_number("corrective", corrective)
-    rate = _CostRate(life, *costs, non_negative_number("discount", discount))
-    grid = rate.knots[1:]
+    discount = non_negative_number("discount", discount)
+    horizon = None if horizon is None else positive_number("horizon", horizon)
+    rate = _CostRate(life, *costs, discount) if horizon is None else HorizonCost(life, *costs, discount, horizon)
+    # Each cost over a horizon solves an equation, so fewer are tried.
+    grid, rounds = rate.grid, 6 if horizon is None else 2
     curve, baseline = rate(grid), rate.without_replacement
-    age, cost = cheapest(rate, grid, curve)
+    age, cost = cheapest(rate, grid, curve, rounds)
+    vanishing = "" if horizon or discount else why_endless(life)
+    longest = math.inf if fit is None or hasattr(fit.model, "_terms") else float(fit.data.time.max())
     if preventive >= corrective or cost >= baseline * (1 - LEAST_SAVING):
         age, cost = math.inf, baseline
-    elif fit is not None and not hasattr(fit.model, "_terms") and age > fit.data.time.max():
+        if not (horizon or discount or vanishing) and longest < math.inf and _rests_on_the_tail(life, longest):
+            notes += (f"This cost rests on lives far beyond every age in the data. {GIVE_HORIZON}",)
+    elif age > longest:
         notes += ("This age is beyond every age in the data, so it rests on the model's tail alone.",)
+    if horizon and math.isinf(age) and horizon > longest and life.sf(longest) > 0.5:
+        notes += ("The horizon is beyond every age in the data, so the cost rests on the model's tail.",)
     return AgePolicy(
         age=age,
-        near_best=near_best(rate, grid, curve, age, cost),
+        near_best=near_best(rate, grid, curve, age, cost, rounds),
         cost_rate=cost,
         run_to_failure_rate=baseline,
-        notes=notes,
+        horizon=horizon,
+        total_cost=cost * rate.duration if isinstance(rate, HorizonCost) else None,
+        notes=(*notes, *vanishing_notes(vanishing), *(division_note(horizon, age, "age") if horizon else ())),
         _cost=rate,
         _source=life,
         _fit=fit,
-        _decide=partial(age_replacement, preventive=preventive, corrective=corrective, discount=discount),
+        _decide=partial(
+            age_replacement, preventive=preventive, corrective=corrective, discount=discount, horizon=horizon
+        ),
+        _vanishing=vanishing,
     )

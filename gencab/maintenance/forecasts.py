@@ -1,21 +1,29 @@
 """What lies ahead of each unit in the data, from its present state."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, positive_number, probability, whole_number
+from ..data.recurrences import Recurrences
+from ..errors import InputError, finite_number, positive_number, probability, whole_number
 from ..fitting.result import Fit
 from ..frozen import FrozenDict
 from ..inference.bootstrap import bootstrap_values, percentiles
 from ..kernels.arrays import Reals
 from ..modelling.gamma_process import GammaProcess
 from ..modelling.process import RepairProcess
+from .plausible import plausible_values
 from .policy import source_of
 
 _PATHS = 4000
-_PATHS_AT_ONCE = 20_000
+_DRAWS_AT_ONCE = 2_000_000
+_MOST_FAILURES = 5000
+# A path with this many times the failures that chance allows at the estimates is not followed further.
+_OPEN_ENDED = 30
+# Beyond this many, one failure more moves no limit.
+_MANY_FAILURES = 100
 _CHANCE_ONLY = "The limits allow for chance, not for the error of the estimates."
 
 
@@ -40,7 +48,7 @@ def _require_fit(fit: Any) -> Fit:
     return fit
 
 
-def _state(process: RepairProcess, data: Any) -> tuple[Reals, Reals]:
+def _state(process: RepairProcess, data: Recurrences) -> tuple[Reals, Reals]:
     """Each unit's virtual age now, and the time for which it has run since its last repair."""
     history = data._history
     before, gap, repaired = process._ages(data)[history.last], history.gap[history.last], history.failed[history.last]
@@ -48,55 +56,114 @@ def _state(process: RepairProcess, data: Any) -> tuple[Reals, Reals]:
     return np.where(repaired, after, before + gap), np.where(repaired, 0.0, gap)
 
 
-def _counts(process: RepairProcess, data: Any, horizon: float, paths: int, random: np.random.Generator) -> np.ndarray:
-    """Simulated numbers of failures: units by paths."""
-    now, running = (np.repeat(column, paths) for column in _state(process, data))
-    counts = []
-    for start in range(0, len(now), _PATHS_AT_ONCE):
-        ages = now[start : start + _PATHS_AT_ONCE]
-        first = process.model._gaps(process._values, ages, random.standard_exponential((1, len(ages))))[0]
-        if process.model._kind == 1:
-            # The first repair also acts on the part of its gap that is already past.
-            ages -= (1 - process.q) * running[start : start + _PATHS_AT_ONCE]
-        later = first[:, None] + process._failure_times(np.maximum(ages, 0.0), horizon - first, random)
-        counts.append((first <= horizon) + np.count_nonzero(later <= horizon, axis=1))
-    return np.concatenate(counts).reshape(-1, paths)
+def _counts(
+    process: RepairProcess,
+    data: Recurrences,
+    horizon: float,
+    paths: int,
+    random: np.random.Generator,
+    most: float = math.inf,
+) -> Reals:
+    """Simulated numbers of failures: units by paths. A path that goes beyond `most` counts as infinite."""
+    if process.q == 1:
+        means = _poisson_means(process, data, horizon)[:, None]
+        usable = means < 1e15
+        return np.where(usable, random.poisson(np.where(usable, means, 0.0), (len(means), paths)), np.inf)
+    ages, running = (np.repeat(column, paths) for column in _state(process, data))
+    gaps = process.model._gaps(process._values, ages, random.standard_exponential((1, len(ages))))[0]
+    if process.model._kind == 1:
+        # The first repair also acts on the part of its gap that is already past.
+        ages = np.maximum(ages - (1 - process.q) * running, 0.0)
+    counts, going, drawn = 1.0 * (gaps <= horizon), np.flatnonzero(gaps <= horizon), 1
+    ages, now = ages[going], gaps[going]
+    while len(going) and drawn <= most:
+        if drawn > _MOST_FAILURES:
+            raise InputError(
+                f"A unit has more than {_MOST_FAILURES:,} failures over this horizon: too many to simulate."
+            )
+        step = max(1, min(drawn // 2, _DRAWS_AT_ONCE // len(going)))
+        gaps = process.model._gaps(process._values, ages, random.standard_exponential((step, len(going))))
+        times = now + np.cumsum(gaps, axis=0)
+        counts[going] += np.count_nonzero(times <= horizon, axis=0)
+        inside = times[-1] <= horizon
+        going, ages, now, drawn = going[inside], ages[inside], times[-1, inside], drawn + step
+    counts[going] = np.inf
+    return counts.reshape(-1, paths)
 
 
-def forecast(fit: Fit, horizon: float, level: float = 0.95, *, replicates: int = 0, seed: int = 0) -> Outlook:
+def _poisson_means(process: RepairProcess, data: Recurrences, horizon: float) -> Reals:
+    ages = data._history.time[data._history.last]
+    before, after = process.baseline.cum_hazard([ages, ages + horizon])
+    with np.errstate(invalid="ignore"):
+        return np.maximum(after - before, 0.0)
+
+
+def _with_one_more(data: Recurrences) -> list[Recurrences]:
+    """The data, and the same with a failure at the end of its longest watch.
+
+    The next failure might have come a moment after the records end. An exact Poisson limit allows for that in the same
+    way, and without it the upper limit is too low when failures are few.
+    """
+    history = data._history
+    waiting = np.flatnonzero(~history.failed & (history.gap > 0))
+    if not len(waiting) or data.failures > _MANY_FAILURES:
+        return [data]
+    event = data.event.copy()
+    event[history.row[waiting[history.time[waiting].argmax()]]] = 1
+    return [data, data._replace(event=event)]
+
+
+def _limits(counts: Reals, level: float) -> Reals:
+    """Low and high, for each unit and then for the fleet."""
+    return np.array(percentiles(np.vstack([counts, counts.sum(axis=0)]).T, level))
+
+
+def forecast(fit: Fit, horizon: float, level: float = 0.95, *, replicates: int | None = None, seed: int = 0) -> Outlook:
     """The failures of each repairable unit over its next `horizon` of operation, with a prediction interval.
 
-    With `replicates`, that many bootstrap refits widen the limits for the error of the estimates.
+    The limits allow for chance and for the error of the estimates. With `replicates` they also hold those of that
+    many bootstrap refits. With `replicates=0` they allow for chance alone.
     """
     process, _, notes = source_of(_require_fit(fit), RepairProcess, "a repairable system's process")
     horizon, level = positive_number("horizon", horizon), probability("level", level)
+    replicates = None if replicates is None else whole_number("replicates", replicates, 0)
     random, names = np.random.default_rng(whole_number("seed", seed, 0)), fit.data._units[0]
     paths = int(np.clip(2e6 // len(names), 200, _PATHS))
-    ages = _state(process, fit.data)[0]
-    drawn = _counts(process, fit.data, horizon, paths, random)
-    expected = (
-        drawn.mean(axis=1) if process.q < 1 else np.diff(process.baseline.cum_hazard([ages, ages + horizon]), axis=0)[0]
-    )
-    if whole_number("replicates", replicates, 0):
-        samples, more = bootstrap_values(fit, replicates, seed, None)
-        each = -(-paths // len(samples))
-        drawn = np.hstack([_counts(fit.model._at(values), fit.data, horizon, each, random) for values in samples])
-    low, high = percentiles(drawn.T, level)
-    fleet = dict(
-        zip(
-            ("expected", "low", "high"),
-            map(float, (expected.sum(), *percentiles(drawn.sum(axis=0), level))),
-            strict=True,
-        )
-    )
-    units = {"unit": list(names), "virtual_age": ages, "expected": expected, "low": low, "high": high}
-    return Outlook(FrozenDict(units), FrozenDict(fleet), level, (*notes, *(more if replicates else [_CHANCE_ONLY])))
+    if process.q < 1:
+        # One path a unit shows at little cost whether there are too many failures.
+        _counts(process, fit.data, horizon, 1, random)
+    by_chance = _counts(process, fit.data, horizon, paths, random)
+    expected = by_chance.mean(axis=1) if process.q < 1 else _poisson_means(process, fit.data, horizon)
+
+    def limits_over(samples: Reals) -> Reals:
+        each, most = -(-paths // len(samples)), min(_OPEN_ENDED * (by_chance.max() + 10), _MOST_FAILURES)
+        processes = (fit.model._at(values) for values in samples)
+        return _limits(np.hstack([_counts(one, fit.data, horizon, each, random, most) for one in processes]), level)
+
+    if not fit._free or replicates == 0:
+        low, high = _limits(by_chance, level)
+        notes += (_CHANCE_ONLY,)
+    else:
+        draws = int(np.clip(25 / (1 - level), 500, _PATHS))
+        sources = [plausible_values(fit, data, draws, random) for data in _with_one_more(fit.data)]
+        notes += ("The limits allow for chance and for the error of the estimates.",)
+        if replicates:
+            samples, more = bootstrap_values(fit, replicates, seed, None)
+            sources, notes = [*sources, samples], (*notes, *more)
+        found = np.array([limits_over(samples) for samples in sources])
+        low, high = found[:, 0].min(axis=0), found[:, 1].max(axis=0)
+    if np.isinf(high).any():
+        notes += ("The data sets no useful upper limit over so long a horizon.",)
+    fleet = {"expected": float(expected.sum()), "low": float(low[-1]), "high": float(high[-1])}
+    units = {"unit": list(names), "virtual_age": _state(process, fit.data)[0], "expected": expected}
+    return Outlook(FrozenDict(units | {"low": low[:-1], "high": high[:-1]}), FrozenDict(fleet), level, notes)
 
 
 def remaining_life(fit: Fit, limit: float, level: float = 0.95) -> Outlook:
     """The time that each degrading unit has left after its last reading. It is 0 for one already at the limit."""
     process, _, notes = source_of(_require_fit(fit), GammaProcess, "a gamma process")
-    limit, tail, data = positive_number("limit", limit), (1 - probability("level", level)) / 2, fit.data
+    limit, tail, data = finite_number("limit", limit), (1 - probability("level", level)) / 2, fit.data
+    process._from(process.model._starts.min())._checked_limit(limit)
     read = np.flatnonzero(~np.isnan(data.level))
     last = list({data.unit[row]: row for row in read[np.lexsort((data.time[read], data._units[1][read]))]}.values())
     lives = [process.time_to_limit(limit, data.level[row]) if data.level[row] < limit else None for row in last]

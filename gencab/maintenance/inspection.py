@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, non_negative_number, positive_number
+from ..errors import InputError, finite_number, non_negative_number, positive_number
 from ..kernels.arrays import Reals
 from ..kernels.calls import python_function
 from ..modelling.gamma_process import GammaProcess
@@ -20,6 +20,8 @@ _LEVEL_RULE = np.polynomial.legendre.leggauss(5)
 _TIME_RULE = np.polynomial.legendre.leggauss(20)
 # The shortest interval tried gives about this many inspections in a life.
 _MOST_INSPECTIONS = 500
+# Each level at which units start costs a quadrature. Ten classes keep about 98% of their variance.
+_MOST_STARTS = 10
 
 
 class _CostRate:
@@ -29,7 +31,13 @@ class _CostRate:
         self, process: GammaProcess, limit: float, costs: tuple[float, float, float], downtime: float | None
     ) -> None:
         self.per_time, self.per_level = process._values.tolist()
-        self.limit, self.costs, self.downtime = limit * self.per_level, costs, downtime
+        self.starts, self.shares = process._starts(_MOST_STARTS)
+        self.limit, self.costs, self.downtime = limit, costs, downtime
+
+    @property
+    def mean_life(self) -> float:
+        margins = (self.limit - self.starts) * self.per_level
+        return float(self.shares @ self.working_time(margins, math.inf)) / self.per_time
 
     def working_time(self, margin: Reals, step: float) -> Reals:
         """The mean time, out of the next `step`, before a rise of `margin`."""
@@ -43,9 +51,18 @@ class _CostRate:
         )
 
     def __call__(self, threshold: float, interval: float) -> float:
-        from scipy.special import gammainc, gammaincc, gammaln
+        rises = (np.array([min(threshold, self.limit), self.limit]) - self.starts[:, None]) * self.per_level
+        cost, length = self.shares @ np.array(
+            [self.cycle(rise, whole, interval * self.per_time) for rise, whole in rises]
+        )
+        return float(cost / length * self.per_time)
 
-        threshold, step = min(threshold * self.per_level, self.limit), interval * self.per_time
+    def passed_inspections(self, threshold: float, step: float) -> tuple[Reals, Reals, float]:
+        """Rises below the threshold, how many inspections in a cycle are expected to find each, and their total."""
+        from scipy.special import gammainc, gammaln
+
+        if threshold <= 0:
+            return np.zeros(0), np.zeros(0), 0.0
         shapes = step * np.arange(1, 2 + min((threshold + 8 * math.sqrt(threshold) + 20) / step, 1e5))
         # The level's spread grows as its square root. Panels also crowd at the ends, where the integrand is singular.
         even = np.linspace(0, 1, min(4 + int(1.5 * math.sqrt(threshold)), 300)) ** 2
@@ -53,40 +70,49 @@ class _CostRate:
         edges = threshold * np.unique(np.concatenate([even, even[1] * crowded, 1 - (1 - even[-2]) * crowded]))
         half = 0.5 * np.diff(edges)[:, None]
         level, weight = ((edges[:-1, None] + half + half * _LEVEL_RULE[0]).ravel(), (half * _LEVEL_RULE[1]).ravel())
-        # How many inspections in a cycle are expected to find each level, and how many intervals it starts.
         found = weight * np.exp(np.outer(shapes - 1, np.log(level)) - level - gammaln(shapes)[:, None]).sum(axis=0)
-        starts = 1 + gammainc(shapes, threshold).sum()
-        margin = self.limit - np.append(0.0, level)
+        return level, found, gammainc(shapes, threshold).sum()
+
+    def cycle(self, threshold: float, limit: float, step: float) -> tuple[float, float]:
+        """The mean cost and length of a unit's life, with the threshold and the limit as rises from its start."""
+        from scipy.special import gammaincc
+
+        level, found, passed = self.passed_inspections(threshold, step)
+        intervals, margin = 1 + passed, limit - np.append(0.0, level)
         failed, working = (
-            starts * outcome[0] + found @ (outcome[1:] - outcome[0])
+            intervals * outcome[0] + found @ (outcome[1:] - outcome[0])
             for outcome in (gammaincc(step, margin), self.working_time(margin, step))
         )
         preventive, corrective, inspection = self.costs
         cost = preventive + (corrective - preventive) * failed
         if self.downtime is None:
-            return float((cost + inspection * (starts - failed)) / working * self.per_time)
-        idle = max(starts * step - working, 0.0) / self.per_time
-        return float((cost + inspection * starts + self.downtime * idle) / (starts * interval))
+            return cost + inspection * (intervals - failed), working
+        idle = max(intervals * step - working, 0.0) / self.per_time
+        return cost + inspection * intervals + self.downtime * idle, intervals * step
 
 
 @dataclass(frozen=True, kw_only=True)
 class InspectionPolicy(Policy):
-    """`interval` is infinite where inspecting does not pay."""
+    """`interval` is infinite where inspecting does not pay. `start` is the mean level of a new unit."""
 
     threshold: float
     interval: float
     limit: float
+    start: float
     _cost: Any = field(repr=False, compare=False)
 
     _choices = ("threshold", "interval")
 
     def cost(self, threshold: float, interval: float) -> float:
         """The cost rate of another policy."""
-        return self._cost(_checked_threshold(threshold, self.limit), positive_number("interval", interval))
+        threshold = _checked_threshold(threshold, self._source, self.limit)
+        return self._cost(threshold, positive_number("interval", interval))
 
 
-def _checked_threshold(threshold: float, limit: float) -> float:
-    if positive_number("threshold", threshold) > limit:
+def _checked_threshold(threshold: float, process: GammaProcess, limit: float) -> float:
+    if finite_number("threshold", threshold) <= (lowest := process.model._starts.min()):
+        raise InputError(f"The threshold, {threshold:g}, must be above the level at which units start, {lowest:g}.")
+    if threshold > limit:
         raise InputError(
             f"The threshold, {threshold:g}, is above the limit, {limit:g}: a unit would fail before reaching it."
         )
@@ -103,15 +129,23 @@ def inspection_policy(
     *,
     threshold: float | None = None,
     interval: float | None = None,
+    start: float | None = None,
     seed: int = 0,
 ) -> InspectionPolicy:
-    """The best threshold and interval for a gamma process or its fit. A unit starts at 0 and fails at `limit`.
+    """The best threshold and interval for a gamma process or its fit. A unit fails at the level `limit`.
 
+    A new unit is at the level `start`: by default that of the fit's units at time 0, or 0 without a fit.
     With `downtime` None a failure shows itself and is replaced at once. Otherwise it waits for the next inspection,
     at that cost for each unit of time. A `threshold` or an `interval` that is given is kept.
     """
     source, fit, notes = source_of(process, GammaProcess, "a gamma process")
-    limit = positive_number("limit", limit)
+    if start is not None:
+        source = source._from(finite_number("start", start))
+    limit, lowest, highest = source._checked_limit(limit), source.model._starts.min(), source.model._starts.max()
+    if lowest < highest:
+        notes += (f"New units start at levels from {lowest:g} to {highest:g}, as the data's units do.",)
+    elif lowest:
+        notes += (f"A new unit starts at the level {lowest:g}.",)
     costs = (
         positive_number("preventive", preventive),
         positive_number("corrective", corrective),
@@ -123,14 +157,15 @@ def inspection_policy(
             "Give the cost of downtime, or None if a failure shows itself."
         )
     held = (
-        None if threshold is None else _checked_threshold(threshold, limit),
+        None if threshold is None else _checked_threshold(threshold, source, limit),
         None if interval is None else positive_number("interval", interval),
     )
     rate = _CostRate(source, limit, costs, downtime)
-    life = float(rate.working_time(np.array([rate.limit]), math.inf)[0]) / rate.per_time
+    life = rate.mean_life
 
     def policy_at(genes: Reals) -> tuple[float, float]:
-        return held[0] or limit * max(genes[0], 1e-4), held[1] or life * 5 * (5 * _MOST_INSPECTIONS) ** (genes[1] - 1)
+        level = limit - (limit - lowest) * (1 - max(genes[0], 1e-4)) if held[0] is None else held[0]
+        return level, held[1] or life * 5 * (5 * _MOST_INSPECTIONS) ** (genes[1] - 1)
 
     genes = np.ones(2)
     if None in held:
@@ -148,7 +183,7 @@ def inspection_policy(
         notes += (
             f"Inspections are so cheap that more than {_MOST_INSPECTIONS} in a life would pay: monitor continuously.",
         )
-    elif chosen[0] >= limit * (1 - 1e-6):
+    elif limit - chosen[0] <= 1e-6 * (limit - lowest):
         notes += ("No preventive replacement pays: run to failure, and inspect only to find the failure.",) * (
             threshold is None
         )
@@ -163,11 +198,12 @@ def inspection_policy(
         threshold=float(chosen[0]),
         interval=float(chosen[1]),
         limit=limit,
+        start=source.start,
         cost_rate=cost,
         run_to_failure_rate=baseline,
         notes=notes,
         _cost=rate,
         _source=source,
         _fit=fit,
-        _decide=partial(inspection_policy, **arguments, threshold=threshold, interval=interval, seed=seed),  # type: ignore[arg-type]
+        _decide=partial(inspection_policy, **arguments, threshold=threshold, interval=interval, start=start, seed=seed),  # type: ignore[arg-type]
     )

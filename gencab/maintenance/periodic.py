@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import positive_number, whole_number
+from ..errors import InputError, positive_number, whole_number
 from ..kernels.arrays import Reals
 from ..modelling.process import MOST_EVENTS, RepairProcess
-from .policy import Policy, cheapest, near_best, source_of
+from .horizon import division_note, equal_parts, whole_cycles
+from .policy import Policy, cheapest, near_best, source_of, vanishing_notes, why_endless
 
 _BATCHES = 10
 # With Poisson failures nothing is simulated, so the search can go as far as this many.
@@ -20,21 +21,27 @@ _MOST_POISSON_FAILURES = 1e9
 class _CostRate:
     """Every period is priced on the same simulated units, so the curve is smooth and its minimum sharp."""
 
-    def __init__(self, process: RepairProcess, preventive: float, corrective: float, paths: int, seed: int) -> None:
-        self.process, self.preventive, self.corrective, self.paths, self.seed = (
-            process,
-            preventive,
-            corrective,
-            paths,
-            seed,
-        )
+    def __init__(
+        self, process: RepairProcess, preventive: float, corrective: float, paths: int, seed: int, horizon: float | None
+    ) -> None:
+        self.process, self.preventive, self.corrective = process, preventive, corrective
+        self.paths, self.seed, self.horizon = paths, seed, horizon
+
+    def in_the_long_run(self) -> "_CostRate":
+        return _CostRate(self.process, self.preventive, self.corrective, self.paths, self.seed, None)
+
+    def failures(self, time: Reals) -> Reals:
+        if self.process.q == 1:
+            return self.process.baseline.cum_hazard(time)[..., None]
+        return self.process._gathered(np.zeros(self.paths), time, np.random.default_rng(self.seed))
 
     def by_unit(self, period: Reals) -> Reals:
-        if self.process.q == 1:
-            failures = self.process.baseline.cum_hazard(period)[..., None]
-        else:
-            failures = self.process._gathered(np.zeros(self.paths), period, np.random.default_rng(self.seed))
-        return (self.preventive + self.corrective * failures) / period[..., None]
+        if self.horizon is None:
+            return (self.preventive + self.corrective * self.failures(period)) / period[..., None]
+        period = np.minimum(period, self.horizon)
+        cycles = whole_cycles(self.horizon, period)
+        whole, last = self.failures(np.stack([period, self.horizon - cycles * period]))
+        return (cycles[..., None] * (self.preventive + self.corrective * whole) + self.corrective * last) / self.horizon
 
     def __call__(self, period: Reals) -> Reals:
         return self.by_unit(period).mean(axis=-1)
@@ -45,12 +52,15 @@ class PeriodicPolicy(Policy):
     """`period` is infinite where none pays. The standard errors are those of the simulation, and 0 without one.
 
     `run_to_failure_rate` is infinite for a unit whose failures would grow ever more frequent.
+    With a `horizon`, `total_cost` is what is expected until then.
     """
 
     period: float
     near_best: tuple[float, float]
     cost_rate_error: float
     period_error: float
+    horizon: float | None = None
+    total_cost: float | None = None
     _cost: Any = field(repr=False, compare=False)
 
     _choices = ("period",)
@@ -63,6 +73,14 @@ class PeriodicPolicy(Policy):
 def _rate_without_replacement(rate: _CostRate, span: float) -> float:
     """What a unit that is never replaced comes to cost: infinite if its hazard grows without end with its age."""
     process = rate.process
+    if rate.horizon is not None:
+        try:
+            return float(rate(np.array(rate.horizon)))
+        except InputError:
+            # There are too many failures to simulate, so the horizon is as good as the long run, unless that is 0.
+            if long_run := _rate_without_replacement(rate.in_the_long_run(), span):
+                return long_run
+            raise
     if process.q == 1 or (process.q > 0 and process.model._kind == 1):
         nearer, further = process.baseline.hazard(span * np.array([1e3, 1e6]))
         return (
@@ -78,18 +96,45 @@ def _rate_without_replacement(rate: _CostRate, span: float) -> float:
 
 
 def periodic_replacement(
-    process: Any, preventive: float, corrective: float, *, paths: int = 2000, seed: int = 0
+    process: Any,
+    preventive: float,
+    corrective: float,
+    *,
+    horizon: float | None = None,
+    paths: int = 2000,
+    seed: int = 0,
 ) -> PeriodicPolicy:
     """The best period between replacements, or overhauls to as good as new, for a repair process or its fit.
 
     `preventive` is the cost of a replacement and `corrective` that of a repair. It is exact for q = 1, and
-    otherwise simulated on `paths` units.
+    otherwise simulated on `paths` units. The cost is that of the long run, or of the time until `horizon` starting
+    with a new unit.
     """
     source, fit, notes = source_of(process, RepairProcess, "a repairable system's process")
     costs = positive_number("preventive", preventive), positive_number("corrective", corrective)
+    horizon = None if horizon is None else positive_number("horizon", horizon)
     rate = _CostRate(
-        source, *costs, whole_number("paths", paths, 10 * _BATCHES, 100_000), whole_number("seed", seed, 0)
+        source, *costs, whole_number("paths", paths, 10 * _BATCHES, 100_000), whole_number("seed", seed, 0), horizon
     )
+    decide = partial(
+        periodic_replacement, preventive=preventive, corrective=corrective, horizon=horizon, paths=paths, seed=seed
+    )
+    policy = partial(PeriodicPolicy, horizon=horizon, _cost=rate, _source=source, _fit=fit, _decide=decide)
+
+    def no_advice(reason: str) -> PeriodicPolicy:
+        return policy(
+            period=math.inf,
+            near_best=(math.inf, math.inf),
+            cost_rate=0.0,
+            run_to_failure_rate=0.0,
+            cost_rate_error=0.0,
+            period_error=0.0,
+            notes=(*notes, *vanishing_notes(reason)),
+            _vanishing=reason,
+        )
+
+    if horizon is None and (reason := why_endless(source.baseline)):
+        return no_advice(reason)
     exact, ratio = source.q == 1, preventive / corrective
     most = _MOST_POISSON_FAILURES if exact else min(max(40, 20 * ratio), MOST_EVENTS / paths / 8)
     # No period is worth less than the time in which repairs would cost a thousandth of a replacement.
@@ -97,41 +142,46 @@ def periodic_replacement(
     if not math.isfinite(span):
         span = source.baseline._knots[-1]
     for _ in range(200):
-        failures = (rate(np.array(span)) * span - preventive) / corrective
-        if failures > most:
+        failures = rate.failures(np.array(span)).mean()
+        if failures > most or span >= (horizon or math.inf):
             break
         # Small steps, since a steep hazard could multiply the failures beyond what can be simulated.
         span *= 1.5 if exact or failures < 0.05 * most else 1.2
+    span = min(span, horizon or math.inf)
+    baseline = _rate_without_replacement(rate, span)
+    if horizon is None and baseline == 0:
+        return no_advice("the rate of failures falls towards 0 with age")
     grid = np.geomspace(min(shortest, 0.01 * span), span, 2000 if exact else 80)
+    if horizon is not None:
+        parts = equal_parts(horizon, grid[0])
+        grid = np.union1d(grid, parts[parts <= span])
     table = rate.by_unit(grid)
     curve, rounds = table.mean(axis=-1), 6 if exact else 1
     period, cost = cheapest(rate, grid, curve, rounds)
-    baseline = _rate_without_replacement(rate, span)
     error = 0.0 if exact else float(rate.by_unit(np.array(period)).std() / math.sqrt(paths))
     period_error = 0.0
-    if period > 0.9 * span and math.isinf(baseline):
+    at_end = period > 0.9 * span and span != horizon
+    if at_end and (math.isinf(baseline) or (horizon and cost < baseline)):
         notes += (
             "The cost was still falling at the longest period that could be tried, so a longer one may be better.",
         )
-    elif period > 0.9 * span or cost >= baseline * (1 - 1e-6) - 2 * error:
+    elif at_end or cost >= baseline * (1 - 1e-6) - 2 * error:
         period, cost = math.inf, baseline
-        notes += (f"No period up to {span:.4g} pays.",) * (not exact)
+        notes += (f"No period up to {span:.4g} pays.",) * (not exact and span != horizon)
     elif not exact:
         fine = period * np.geomspace(0.7, 1.4, 60)
+        fine = fine if horizon is None else np.union1d(fine, parts[(parts > fine[0]) & (parts < fine[-1])])
         batches = [batch.mean(axis=1) for batch in np.array_split(rate.by_unit(fine), _BATCHES, axis=1)]
         period_error = float(np.std(fine[np.argmin(batches, axis=1)], ddof=1) / math.sqrt(_BATCHES))
     if fit is not None and math.isfinite(period) and period > fit.data.time.max():
         notes += ("This period is longer than any unit was observed, so it rests on the model alone.",)
-    return PeriodicPolicy(
+    return policy(
         period=period,
         near_best=near_best(rate, grid, curve, period, cost, rounds),
         cost_rate=cost,
         run_to_failure_rate=baseline,
         cost_rate_error=error,
         period_error=period_error,
-        notes=notes,
-        _cost=rate,
-        _source=source,
-        _fit=fit,
-        _decide=partial(periodic_replacement, preventive=preventive, corrective=corrective, paths=paths, seed=seed),
+        total_cost=None if horizon is None else cost * horizon,
+        notes=(*notes, *(division_note(horizon, period, "period") if horizon else ())),
     )

@@ -8,12 +8,14 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
+from ..data.degradation import Degradation
 from ..errors import InputError, probability
 from ..fitting.result import Fit
 from ..frozen import FrozenDict
 from ..inference.bootstrap import bootstrap_values, percentiles, require_estimate
 from ..inference.intervals import Interval
 from ..kernels.arrays import Reals
+from ..modelling.distribution import Distribution
 from ..parallel import run_all
 from ..progress import showing_progress
 
@@ -23,11 +25,15 @@ Kind = TypeVar("Kind")
 LEAST_SAVING = 1e-6
 # Ages and periods whose cost is within this factor of the best are nearly as good.
 NEAR = 1.01
+GIVE_HORIZON = "Give the time for which the service is needed, with horizon= or --horizon."
 
 
 @dataclass(frozen=True, kw_only=True)
 class Policy:
-    """`cost_rate` is the long-run cost for each unit of time, and `saving` its share below `run_to_failure_rate`."""
+    """`cost_rate` is the cost for each unit of time, and `saving` its share below `run_to_failure_rate`.
+
+    Both rates are those of the long run, or of the `horizon` if the policy has one.
+    """
 
     cost_rate: float
     run_to_failure_rate: float
@@ -36,6 +42,8 @@ class Policy:
     _source: Any = field(repr=False, compare=False)
     _fit: Fit | None = field(repr=False, compare=False)
     _decide: Callable[[Any], "Policy"] = field(repr=False, compare=False)
+    # Why the long-run cost is only a limit of 0, if it is.
+    _vanishing: str = field(default="", repr=False, compare=False)
 
     # The attributes that are the decision. The last is infinite where none pays.
     _choices: ClassVar[tuple[str, ...]]
@@ -66,8 +74,15 @@ class Policy:
         with showing_progress(progress):
             samples, notes = bootstrap_values(self._fit, replicates, seed, workers)
             drawn = np.array(run_all(partial(_decided, self, names), list(samples), "Policies", workers))
-        if never := np.isinf(drawn[:, len(self._choices) - 1]).mean():
+        drawn, vanishing = drawn[:, :-1], drawn[:, -1] > 0
+        if never := (np.isinf(drawn[:, len(self._choices) - 1]) & ~vanishing).mean():
             notes = [*notes, f"In {never:.0%} of the refits the best policy is to run to failure."]
+        if vanishing.any():
+            notes = [
+                *notes,
+                f"In {vanishing.mean():.0%} of the refits the long-run cost is only a limit of 0, which is no advice "
+                f"and enters these intervals. {GIVE_HORIZON}",
+            ]
         limits = zip(names, *percentiles(drawn, level), strict=True)
         return FrozenDict(
             {name: Interval((low, high), getattr(self, name), "bootstrap", level, notes) for name, low, high in limits}
@@ -84,7 +99,7 @@ def _decided(policy: Policy, names: tuple[str, ...], values: Reals) -> list[floa
     assert fit is not None
     # A distribution at given conditions is a member of another model than the fit's.
     again = policy._decide(source.model._at(values) if hasattr(source.model, "_terms") else fit.model._at(values))
-    return [getattr(again, name) for name in names]
+    return [*(getattr(again, name) for name in names), bool(again._vanishing)]
 
 
 def source_of(
@@ -96,6 +111,8 @@ def source_of(
         require_estimate(fit)
         if fit.status not in ("ok", "boundary"):
             notes.append(f"The fit's status is {fit.status}, so this decision is not to be relied on. {fit.notes[0]}")
+        if isinstance(fit.data, Degradation):
+            notes += fit.data._doubted_start
         if conditions is None and hasattr(fit.model, "_terms"):
             raise InputError("This fit has covariates: give the conditions of use, with conditions= or --condition.")
         if conditions is not None and not hasattr(fit.model, "_terms"):
@@ -106,6 +123,24 @@ def source_of(
     if not isinstance(given, kind):
         raise InputError(f"This needs {what}, or its fit, not {given!r}.")
     return given, fit, tuple(notes)
+
+
+def why_endless(life: Distribution) -> str:
+    """Why the mean life is infinite, as a clause; or nothing."""
+    if not math.isinf(life.mean()):
+        return ""
+    never = float(life.sf(math.inf))
+    if never <= 1e-12:
+        return "the tail is so heavy that the mean life is infinite"
+    return f"{100 * never:.{3 if never < 0.99 else 6}g}% of the units never fail"
+
+
+def vanishing_notes(reason: str) -> tuple[str, ...]:
+    return (
+        f'Under this model {reason}. Over endless time the failures thin out, so "run to failure" would seem to cost '
+        "0 whatever a failure costs. That limit says nothing of the costs over any real time.",
+        GIVE_HORIZON,
+    ) * bool(reason)
 
 
 def zoomed(function: Callable[[Reals], Reals], low: float, high: float, rounds: int = 6) -> tuple[float, float]:
@@ -123,7 +158,9 @@ def cheapest(function: Callable[[Reals], Reals], grid: Reals, costs: Reals, roun
     padded = np.concatenate([[np.inf], costs, [np.inf]])
     dips = np.flatnonzero((costs <= padded[:-2]) & (costs <= padded[2:]) & (costs <= 1.05 * costs.min()))
     brackets = [(grid[max(k - 1, 0)], grid[min(k + 1, len(grid) - 1)]) for k in dips[np.argsort(costs[dips])[:3]]]
-    return min((zoomed(function, *bracket, rounds) for bracket in brackets), key=lambda found: found[1])
+    # A minimum at a jump is on the grid, and zooming may only come near it.
+    on_grid = float(grid[costs.argmin()]), float(costs.min())
+    return min([on_grid, *(zoomed(function, *bracket, rounds) for bracket in brackets)], key=lambda found: found[1])
 
 
 def near_best(
@@ -134,7 +171,11 @@ def near_best(
     below, above = np.flatnonzero(dear & (grid < best)), np.flatnonzero(dear & (grid > best))
 
     def edge(outer: float, inner: float) -> float:
-        return zoomed(lambda x: np.abs(function(x) - NEAR * cost), outer, inner, rounds)[0]
+        for _ in range(rounds):
+            points = np.linspace(inner, outer, 33)
+            first = 1 + int(np.argmax(np.append(function(points[1:-1]) > NEAR * cost, True)))
+            inner, outer = points[first - 1], points[first]
+        return float(inner)
 
     if len(below) and below[-1] == len(grid) - 1:
         return math.inf, math.inf

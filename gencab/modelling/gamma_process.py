@@ -1,6 +1,7 @@
 """Degradation as a gamma process: the rise over dt is Gamma(shape_rate dt, rate)."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,29 +10,19 @@ import scipy
 from ..data.degradation import Degradation
 from ..data.extent import collapse
 from ..data.observations import Observations
-from ..errors import InputError, positive_number, unknown, whole_number
+from ..errors import InputError, finite_number, positive_number, unknown, whole_number
 from ..frozen import FrozenDict
 from ..kernels.arrays import Reals
 from ..kernels.structs import Struct
 from .custom import likelihood_model
-from .defining import lifetime_model
 from .distribution import Distribution, Member
 from .model import Model
 from .parameters import Rate, Shape
+from .passage import log_share_below, passage
 from .process import MOST_EVENTS
 
 _PARAMETERS = FrozenDict({"shape_rate": Rate(), "rate": Shape()})
-
-
-def _log_share_below(shape: float, x: float) -> float:
-    """ln P(shape, x), which stays finite where P underflows."""
-    above = scipy.special.gammaincc(shape, x)
-    if above < 0.5:
-        return math.log1p(-above)
-    below = scipy.special.gammainc(shape, x)
-    if below > 1e-280:
-        return math.log(below)
-    return shape * math.log(x) - x - math.lgamma(shape + 1) - math.log1p(-x / (shape + 1))
+_MOST_STARTS = 100
 
 
 def _log_likelihood(params: Any, data: Any) -> float:
@@ -41,27 +32,52 @@ def _log_likelihood(params: Any, data: Any) -> float:
         shape = shape_rate * data.durations[k]
         total -= data.resolved[k] * math.lgamma(shape)
         if data.unresolved[k]:
-            total += data.unresolved[k] * _log_share_below(shape, rate * data.resolution)
+            total += data.unresolved[k] * log_share_below(shape, rate * data.resolution)
     return total
 
 
-def _passage_hazard(t: float, shape_rate: float, scaled_margin: float) -> float:
-    return -_log_share_below(shape_rate * t, scaled_margin)
-
-
 _INCREMENTS = likelihood_model("gamma-process", _PARAMETERS, _log_likelihood)
-_PASSAGE = lifetime_model("time-to-limit", {"shape_rate": Rate(), "scaled_margin": Shape()}, cum_hazard=_passage_hazard)
 
 
 class GammaProcess(Member):
+    model: "GammaProcessModel"
+
+    @property
+    def start(self) -> float:
+        """The mean level of a new unit: the data's at time 0 for a fit, and otherwise 0."""
+        levels, shares = self._starts()
+        return float(levels @ shares)
+
     def mean(self, t: Any) -> Any:
         """The mean rise over a time `t`."""
         return self._values[0] / self._values[1] * np.asarray(t, np.float64)
 
-    def time_to_limit(self, limit: float, level: float = 0.0) -> Distribution:
-        """The distribution of the time that a unit now at `level` takes to reach `limit`."""
-        margin = positive_number("The limit less the present level", float(limit) - float(level))
-        return _PASSAGE._at(np.array([self._values[0], self._values[1] * margin]))
+    def time_to_limit(self, limit: float, level: float | None = None) -> Distribution:
+        """The distribution of the time that a unit now at `level` takes to reach `limit`. By default it is new."""
+        process = self if level is None else self._from(finite_number("level", level))
+        levels, shares = process._starts()
+        return passage(self._values[0], self._values[1] * (process._checked_limit(limit) - levels), shares)
+
+    def _from(self, level: float) -> "GammaProcess":
+        return self.model._replace(_starts=np.array([level]))._at(self._values)
+
+    def _starts(self, most: int = _MOST_STARTS) -> tuple[Reals, Reals]:
+        """The levels at which new units start, rising, and their shares. Beyond `most`, near ones are merged."""
+        levels, counts = collapse(self.model._starts, np.ones(len(self.model._starts)))
+        if len(levels) > most:
+            sums, counts = (np.histogram(levels, most, weights=weights)[0] for weights in (levels * counts, counts))
+            levels, counts = sums[counts > 0] / counts[counts > 0], counts[counts > 0]
+        return levels, counts / counts.sum()
+
+    def _checked_limit(self, limit: float) -> float:
+        starts = self.model._starts
+        if finite_number("limit", limit) <= starts.max():
+            who = "some units start" if np.ptp(starts) else "a unit starts"
+            raise InputError(
+                f"The limit, {limit:g}, must be above the level at which {who}, {starts.max():g}. "
+                "It is the level at failure, not the rise until then."
+            )
+        return float(limit)
 
     def _levels(self, data: Degradation) -> Reals:
         steps = data._increments
@@ -70,12 +86,14 @@ class GammaProcess(Member):
 
 class GammaProcessModel(Model):
     _data_type = Degradation
+    # Each unit's level at time 0, once the model has seen its data.
+    _starts: Reals
 
     def _for_data(self, data: Degradation) -> Model:
         """The rate's unit is the level's, of which the times say nothing, so the search starts from the moments."""
         steps = data._increments
         if data._unresolved.all():
-            return self
+            return self._replace(_starts=data._starts)
         rise = np.maximum(steps.rise, 0.0)
         speed = rise.sum() / steps.duration.sum()
         scatter = np.sum((rise - speed * steps.duration) ** 2) + 1e-9 * rise @ rise
@@ -84,7 +102,7 @@ class GammaProcessModel(Model):
             "shape_rate": Rate(typical=(speed * rate / 30, speed * rate * 30)),
             "rate": Shape(typical=(rate / 30, rate * 30)),
         }
-        return self._replace(parameters=FrozenDict(kinds))
+        return self._replace(parameters=FrozenDict(kinds), _starts=data._starts)
 
     def _likelihood(self, data: Degradation) -> Struct:
         steps, unresolved = data._increments, data._unresolved
@@ -107,12 +125,16 @@ class GammaProcessModel(Model):
         return GammaProcess(self, values)
 
     def _under(self, values: Reals, conditions: Any) -> Distribution:
+        wanted = f"The conditions must have a number as limit, and may have one as level: not {conditions!r}."
+        if not isinstance(conditions, Mapping):
+            raise InputError(wanted)
         for name in conditions.keys() - {"limit", "level"}:
             raise unknown("condition", name, ("limit", "level"))
         try:
-            return self._at(values).time_to_limit(float(conditions["limit"]), float(conditions.get("level", 0)))
+            limit, level = float(conditions["limit"]), float(conditions["level"]) if "level" in conditions else None
         except (KeyError, TypeError, ValueError):
-            raise InputError(f"The conditions must have a limit, above any level: not {conditions!r}.") from None
+            raise InputError(wanted) from None
+        return self._at(values).time_to_limit(limit, level)
 
     def _life(self, member: Any) -> Distribution:
         if not isinstance(member, Distribution):
@@ -132,7 +154,10 @@ class GammaProcessModel(Model):
         units = 1 if design.get("units") is None else whole_number("units", design["units"], 1, MOST_EVENTS // n)
         end = 2 * n / values[0] if design.get("censor") is None else positive_number("censor", design["censor"])
         time = np.tile(np.linspace(0, end, n + 1), units)
-        return self._resample(values, Degradation(time, time, np.repeat(np.arange(1, units + 1), n + 1)), random)
+        starts = random.choice(self._starts, units) if np.ptp(self._starts) else np.full(units, self._starts[0])
+        # Any rising levels will do, since only the first of each unit is kept.
+        level = (starts[:, None] + np.arange(n + 1) * (1 + np.abs(starts).max())).ravel()
+        return self._resample(values, Degradation(time, level, np.repeat(np.arange(1, units + 1), n + 1)), random)
 
     def _resample(self, values: Reals, data: Degradation, random: np.random.Generator) -> Degradation:
         steps, level = data._increments, data.level.copy()
@@ -150,5 +175,5 @@ class GammaProcessModel(Model):
 def gamma_process_model(name: str, description: str = "") -> Model:
     """A level whose rise over a time dt is Gamma(`shape_rate` dt, `rate`)."""
     model = GammaProcessModel()
-    model._set(name=name, description=description, parameters=_PARAMETERS)
+    model._set(name=name, description=description, parameters=_PARAMETERS, _starts=np.zeros(1))
     return model

@@ -5,7 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..inference.intervals import Interval
+from ..maintenance.age import AgePolicy
 from ..maintenance.forecasts import Outlook
+from ..maintenance.inspection import InspectionPolicy
+from ..maintenance.periodic import PeriodicPolicy
 from ..maintenance.policy import Policy
 from .rows import Rows, limit_titles, number
 from .text import bullets, table
@@ -18,13 +21,26 @@ _ADVICE = {
 
 
 def advice(policy: Policy) -> str:
+    if policy._vanishing:
+        return "There is no advice without a horizon."
     if policy.run_to_failure:
         return f"No {policy._choices[-1]} pays: run to failure."
-    return _ADVICE[policy._choices[-1]].format(**{name: number(getattr(policy, name), 4) for name in policy._choices})
+    choices = {name: number(getattr(policy, name), 4) for name in policy._choices}
+    if isinstance(policy, InspectionPolicy) and policy.threshold:
+        # The digits that matter are those of the rise, which may be small beside the level.
+        hidden = math.log10(abs(policy.threshold) / (policy.limit - policy.start))
+        choices["threshold"] = number(policy.threshold, 4 + max(int(hidden), 0))
+    return _ADVICE[policy._choices[-1]].format(**choices)
 
 
 def policy_sentences(policy: Policy) -> list[str]:
+    if policy._vanishing:
+        return [advice(policy), *policy.notes]
     sentences = [advice(policy), f"The cost is {number(policy.cost_rate)} for each unit of time."]
+    if isinstance(policy, AgePolicy | PeriodicPolicy) and policy.horizon and policy.total_cost is not None:
+        sentences.append(
+            f"From a new unit to the horizon of {number(policy.horizon)}, it comes to {number(policy.total_cost)}."
+        )
     if math.isinf(policy.run_to_failure_rate):
         sentences.append("Without replacement it would grow without end.")
     elif not policy.run_to_failure:
@@ -32,7 +48,7 @@ def policy_sentences(policy: Policy) -> list[str]:
             f"That saves {policy.saving:.1%} of the {number(policy.run_to_failure_rate)} that running to failure costs."
         )
     low, high = getattr(policy, "near_best", (math.inf, math.inf))
-    if math.isfinite(low):
+    if low < 0.99 * (getattr(policy, "horizon", None) or math.inf):
         reach = f"to {number(high, 4)}" if math.isfinite(high) else "up"
         sentences.append(f"Any {policy._choices[0]} from {number(low, 4)} {reach} costs at most 1% more.")
     if error := getattr(policy, "cost_rate_error", 0):

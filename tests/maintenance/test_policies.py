@@ -35,7 +35,6 @@ def test_reference_age():
         ),
         (LIFE, (5, 5), 5 / 887.264),
         (gencab.model("exponential").at(rate=2), (1, 100), 200),
-        (gencab.model("weibull-lfp").at(fraction=0.5, **WEIBULL), (1, 100), 0),
     ],
 )
 def test_run_to_failure(life, costs, rate):
