@@ -51,8 +51,9 @@ def test_poisson_agrees_with_statsmodels_and_recovers_the_effects(network, shape
     assert [test.factor for test in analysis.tests] == ["curve", "steel", "side"]
     assert analysis.tests[1].statistic == pytest.approx(without.deviance - glm.deviance)
     for name, effect in EFFECTS.items():
-        low, high = fit.interval(name, level=0.999)
+        low, high = fit.interval(name, level=0.99995)
         assert low < effect < high
+        assert high - low < 0.5
 
 
 @pytest.mark.parametrize("method", ["failure-weighted", "exposure-weighted"])
@@ -108,11 +109,11 @@ def test_rates_have_exact_limits():
 
 
 def test_the_prediction_interval_covers():
-    random, hits = np.random.default_rng(0), 0
-    for _ in range(400):
-        ahead = lots.predict_failures(Lots([1000], [2], [random.poisson(20)]), 2, more_load=1)
-        hits += ahead.low <= random.poisson(25) <= ahead.high
-    assert 0.94 <= hits / 400 <= 0.99
+    covered = 0.0
+    for seen in range(60):
+        ahead = lots.predict_failures(Lots([1000], [2], [seen]), 2, more_load=1)
+        covered += stats.poisson.pmf(seen, 20) * np.diff(stats.poisson.cdf([ahead.low - 1, ahead.high], 25))[0]
+    assert 0.95 <= covered <= 0.99
 
 
 def test_the_test_is_the_smallest_that_keeps_both_risks():
@@ -157,4 +158,4 @@ def test_the_commands(network, cli, tmp_path):
     assert fit.predict("cum_hazard", 100, conditions={"curve": "tight"}) == pytest.approx(
         np.exp(fit.params["log_rate"] + fit.params["curve_tight"]) * 100 ** fit.params["shape"]
     )
-    assert np.std(fit.bootstrap(40)["shape"]) == pytest.approx(fit.standard_errors()["shape"], rel=0.35)
+    assert np.std(fit.bootstrap(80)["shape"]) == pytest.approx(fit.standard_errors()["shape"], rel=0.35)

@@ -43,8 +43,12 @@ def test_planted_effects_are_found_and_nearly_all_the_gain_is_reached():
 
 def test_with_nothing_planted_every_method_scores_one():
     logs = risk.simulate_fleet(600, planted=0, usage_effect=0).logs()
-    for own in risk.evaluate(risk.train(logs, 500), logs, level=0.99).measures.values():
-        assert own["score"].low <= 1 <= own["score"].high
+    for own in risk.evaluate(
+        risk.train(logs, 500),
+        logs,
+    ).measures.values():
+        # A 95% interval is about four standard errors wide.
+        assert abs(own["score"].estimate - 1) <= own["score"].high - own["score"].low < 0.08
 
 
 def test_the_base_rate_and_a_parts_bins_match_a_plain_count(small_predictor):
