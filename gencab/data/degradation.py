@@ -160,7 +160,9 @@ class Degradation(Records):
         excess = steps.rise[assumed].sum() - speed * time
         # Rises are skewed, so the bar is far above what a normal law would need.
         bar = 2 * stdtrit(len(rise) - 1, 1 - 1e-4) * np.sqrt(scatter * time * (1 + time / duration.sum()))
-        if excess <= max(bar, 0.1 * speed * time):
+        # A wrong start raises most first readings, where a large jump raises one.
+        usual = np.median(steps.rise[assumed] - speed * steps.duration[assumed]) * assumed.sum()
+        if excess <= max(bar, 0.1 * speed * time) or usual < 0.5 * excess:
             return []
         return [
             f"Do not rely on this fit: the first readings are too high for a start from 0, and point to about "

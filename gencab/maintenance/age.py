@@ -12,7 +12,17 @@ from ..kernels.arrays import Reals
 from ..modelling.distribution import Distribution
 from ..modelling.quadrature import gauss, running_integral
 from .horizon import HorizonCost, division_note
-from .policy import GIVE_HORIZON, LEAST_SAVING, Policy, cheapest, near_best, source_of, vanishing_notes, why_endless
+from .policy import (
+    GIVE_HORIZON,
+    LEAST_SAVING,
+    Policy,
+    cheapest,
+    near_best,
+    require_failures,
+    source_of,
+    vanishing_notes,
+    why_endless,
+)
 
 
 class _CostRate:
@@ -94,6 +104,7 @@ def age_replacement(
     fail or the mean life is infinite, only a horizon or a discount gives advice.
     """
     life, fit, notes = source_of(distribution, Distribution, "a life distribution", conditions)
+    require_failures(life)
     costs = positive_number("preventive", preventive), positive_number("corrective", corrective)
     discount = non_negative_number("discount", discount)
     horizon = None if horizon is None else positive_number("horizon", horizon)

@@ -150,7 +150,7 @@ def forecast(fit: Fit, horizon: float, level: float = 0.95, *, replicates: int |
         if replicates:
             samples, more = bootstrap_values(fit, replicates, seed, None)
             sources, notes = [*sources, samples], (*notes, *more)
-        found = np.array([limits_over(samples) for samples in sources])
+        found = np.array([_limits(by_chance, level), *map(limits_over, sources)])
         low, high = found[:, 0].min(axis=0), found[:, 1].max(axis=0)
     if np.isinf(high).any():
         notes += ("The data sets no useful upper limit over so long a horizon.",)

@@ -11,7 +11,7 @@ from ..errors import InputError, positive_number, whole_number
 from ..kernels.arrays import Reals
 from ..modelling.process import MOST_EVENTS, RepairProcess
 from .horizon import division_note, equal_parts, whole_cycles
-from .policy import Policy, cheapest, near_best, source_of, vanishing_notes, why_endless
+from .policy import Policy, cheapest, near_best, require_failures, source_of, vanishing_notes, why_endless
 
 _BATCHES = 10
 # With Poisson failures nothing is simulated, so the search can go as far as this many.
@@ -111,6 +111,7 @@ def periodic_replacement(
     with a new unit.
     """
     source, fit, notes = source_of(process, RepairProcess, "a repairable system's process")
+    require_failures(source.baseline)
     costs = positive_number("preventive", preventive), positive_number("corrective", corrective)
     horizon = None if horizon is None else positive_number("horizon", horizon)
     rate = _CostRate(

@@ -32,11 +32,17 @@ def plausible_values(fit: Fit, data: Records, count: int, random: np.random.Gene
     # Points well above every regular maximum are on the way to a spike, which the fit has set aside.
     ceiling = math.inf if fit.status == "unconverged" else 3 - evaluate(objective, best)[0]
 
+    # Tied failures raise the likelihood without end as q falls. Draws that are even in q, not its log, stay clear.
+    tied = [index for index, name in enumerate(space.names) if getattr(fit.model.parameters[name], "tied", False)]
+
     def height(genes: Reals) -> Reals:
         found, inside = np.full(len(genes), -np.inf), np.all((genes >= lower) & (genes <= upper), axis=1)
         if inside.any():
             found[inside] = -evaluate(objective, genes[inside])
-        return np.where(found <= ceiling, found, -np.inf)
+        found = np.where(found <= ceiling, found, -np.inf)
+        for index in tied:
+            found[inside] += np.log(np.maximum(space.axes[index].value(genes[inside, index]), 1e-300))
+        return found
 
     modes = [mode for mode in fit.modes if mode.params == fit.params or not mode.degenerate]
     weights = np.exp(np.minimum([mode.loglik - fit.loglik for mode in modes], 0.0))

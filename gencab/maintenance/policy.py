@@ -125,6 +125,11 @@ def source_of(
     return given, fit, tuple(notes)
 
 
+def require_failures(life: Distribution) -> None:
+    if life.cum_hazard(math.inf) == 0:
+        raise InputError(f"No unit ever fails under {life!r}, so there is nothing to decide.")
+
+
 def why_endless(life: Distribution) -> str:
     """Why the mean life is infinite, as a clause; or nothing."""
     if not math.isinf(life.mean()):

@@ -9,7 +9,7 @@ from ..maintenance.age import AgePolicy
 from ..maintenance.forecasts import Outlook
 from ..maintenance.inspection import InspectionPolicy
 from ..maintenance.periodic import PeriodicPolicy
-from ..maintenance.policy import Policy
+from ..maintenance.policy import GIVE_HORIZON, Policy
 from .rows import Rows, limit_titles, number
 from .text import bullets, table
 
@@ -48,7 +48,8 @@ def policy_sentences(policy: Policy) -> list[str]:
             f"That saves {policy.saving:.1%} of the {number(policy.run_to_failure_rate)} that running to failure costs."
         )
     low, high = getattr(policy, "near_best", (math.inf, math.inf))
-    if low < 0.99 * (getattr(policy, "horizon", None) or math.inf):
+    rests_on_the_tail = any(note.endswith(GIVE_HORIZON) for note in policy.notes)
+    if low < 0.99 * (getattr(policy, "horizon", None) or math.inf) and not rests_on_the_tail:
         reach = f"to {number(high, 4)}" if math.isfinite(high) else "up"
         sentences.append(f"Any {policy._choices[0]} from {number(low, 4)} {reach} costs at most 1% more.")
     if error := getattr(policy, "cost_rate_error", 0):

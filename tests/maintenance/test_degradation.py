@@ -48,7 +48,12 @@ def test_time_to_limit_and_remaining_life():
 
 
 def test_intervals_and_tests_work_on_degradation():
-    fit = gencab.fit("gamma-process", gencab.simulate("gamma-process", PARAMS, 20, units=8))
+    # Evenly spaced quantiles of the rises, so that no check holds by luck.
+    rises = np.random.default_rng(0).permutation(stats.gamma.ppf((np.arange(160) + 0.5) / 160, 1.5, scale=0.5))
+    data = Degradation(
+        np.tile(np.arange(1, 21), 8), rises.reshape(8, 20).cumsum(axis=1).ravel(), np.repeat(range(8), 20)
+    )
+    fit = gencab.fit("gamma-process", data)
     low, high = fit.interval("median", conditions={"limit": 10})
     assert low < gencab.model("gamma-process").at(**PARAMS).time_to_limit(10).median() < high
     assert fit.goodness_of_fit(30).ks_pvalue > 0.05

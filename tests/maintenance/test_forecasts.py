@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 from forecast_coverage import trial
+from helpers import needs_shared, shared
 from scipy import stats
 
 import gencab
@@ -49,3 +50,10 @@ def test_failures_too_many_to_follow():
     assert outlook.fleet["low"] <= outlook.fleet["expected"] < outlook.fleet["high"]
     with pytest.raises(gencab.InputError, match="too many to simulate"):
         maintenance.forecast(fit, 1000)
+
+
+@needs_shared
+def test_tied_failures_do_not_draw_the_limits_towards_their_spike():
+    fit = gencab.fit("grp1", shared("valve_seats.csv", "grp1"))
+    assert np.median(plausible_values(fit, fit.data, 500, np.random.default_rng(0))[:, 2]) > 0.2
+    assert maintenance.forecast(fit, 365).fleet["high"] > maintenance.forecast(fit, 365, replicates=0).fleet["high"]

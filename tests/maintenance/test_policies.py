@@ -58,7 +58,7 @@ def test_the_lower_of_two_minima(corrective, early):
 def test_age_cost_against_a_simulation_of_cycles(discount):
     life = gencab.model("bathtub").at(**BATHTUB)
     policy = maintenance.age_replacement(life, 1, 6, discount=discount)
-    lives = life.rvs((4000, 60))
+    lives = life.rvs((24_000, 20))
     cost, length = np.where(lives < policy.age, 6, 1), np.minimum(lives, policy.age)
     rate = (
         discount * np.sum(cost * np.exp(-discount * length.cumsum(axis=1)), axis=1).mean()
@@ -97,7 +97,10 @@ def test_imperfect_repair_against_a_simulation_of_events(kind, preventive):
     )
 
     def simulated(period):
-        return (preventive + np.mean([kijima_failures(kind, period, random) for _ in range(15_000)])) / period
+        return (
+            preventive
+            + np.mean([kijima_failures(kind, period, random) for _ in range(15_000 if kind == 1 else 40_000)])
+        ) / period
 
     assert policy.cost_rate == pytest.approx(simulated(policy.period), rel=0.02)
     assert min(simulated(0.5 * policy.period), simulated(2 * policy.period)) > policy.cost_rate
@@ -110,7 +113,7 @@ def test_forecast_from_each_units_present_age(kind):
     data = gencab.Recurrences([400, 900, 600, 1500], [1, 1, 1, 0], list("aabb"))
     outlook, random = maintenance.forecast(gencab.fit(f"grp{kind}", data, fixed=GRP), 1000), np.random.default_rng(0)
     for place, state in enumerate([(450 if kind == 1 else 350, 0), (300, 900)]):
-        counts = [kijima_failures(kind, 1000, random, *state) for _ in range(8000)]
+        counts = [kijima_failures(kind, 1000, random, *state) for _ in range(12_000)]
         assert outlook.units["virtual_age"][place] == sum(state)
         assert outlook.units["expected"][place] == pytest.approx(np.mean(counts), rel=0.03)
         assert outlook.units["high"][place] == pytest.approx(np.quantile(counts, 0.975), abs=1)
@@ -132,7 +135,7 @@ def test_reference_inspection_policies(downtime, given, best):
 @pytest.mark.parametrize(("shape_rate", "rate", "threshold"), [(2.84, 1.14, 17), (0.3, 0.1, 20), (60, 25, 15)])
 def test_inspection_cost_against_a_simulation_of_paths(downtime, shape_rate, rate, threshold):
     random, steps, interval = np.random.default_rng(0), 60, 2.0
-    level, cost, time = np.zeros(12_000), 0.0, 0.0
+    level, cost, time = np.zeros(32_000), 0.0, 0.0
     while len(level):
         path = level[:, None] + random.gamma(shape_rate * interval / steps, 1 / rate, (len(level), steps)).cumsum(
             axis=1
@@ -169,6 +172,11 @@ def test_other_units_rescale_the_answer(time, money):
     ("call", "message"),
     [
         (lambda: maintenance.age_replacement(LIFE, -1, 5), "preventive must be a positive"),
+        (
+            lambda: maintenance.age_replacement(gencab.model("weibull-lfp").at(fraction=0, **WEIBULL), 1, 5),
+            "ever fails",
+        ),
+        (lambda: maintenance.age_replacement(LIFE, 1, 5, horizon=0), "horizon must be a positive"),
         (lambda: maintenance.age_replacement(WEAR, 1, 5), "needs a life distribution"),
         (lambda: maintenance.age_replacement(LIFE, 1, 5).uncertainty(), "pass the fit"),
         (lambda: maintenance.inspection_policy(WEAR, **COSTS, threshold=21), "above the limit"),
@@ -188,7 +196,8 @@ def test_inspecting_does_not_pay_if_prevention_costs_as_much_as_failure():
 
 
 def test_a_policy_from_a_fit_carries_its_uncertainty():
-    fit = gencab.fit("weibull", gencab.simulate("weibull", WEIBULL, 80))
+    # Evenly spaced quantiles put the estimates at the truth, so the intervals do not hold it by luck.
+    fit = gencab.fit("weibull", LIFE.ppf((np.arange(80) + 0.5) / 80))
     intervals = maintenance.age_replacement(fit, 1, 5).uncertainty(replicates=100)
     assert 380 < intervals["age"].low < 493 < intervals["age"].high < 640
     assert intervals["saving"].low < 0.386 < intervals["saving"].high
