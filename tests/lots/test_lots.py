@@ -53,7 +53,7 @@ def test_poisson_agrees_with_statsmodels_and_recovers_the_effects(network, shape
     for name, effect in EFFECTS.items():
         low, high = fit.interval(name, level=0.99995)
         assert low < effect < high
-        assert high - low < 0.5
+        assert high - low == pytest.approx(2 * stats.norm.isf(0.000025) * glm.bse[name], rel=0.02)
 
 
 @pytest.mark.parametrize("method", ["failure-weighted", "exposure-weighted"])

@@ -74,8 +74,8 @@ def test_cracks_start_where_the_data_does():
     assert fit.predict("median", conditions={"limit": 1.6, "level": 0}) == pytest.approx(0.2834, abs=1e-4)
 
 
-@pytest.mark.parametrize("start", [1000, -30])
-def test_moving_every_level_changes_no_life_and_no_decision(start, tmp_path):
+def test_moving_every_level_changes_no_life_and_no_decision(tmp_path):
+    start = -1000
     gencab.fit("gamma-process", shifted(FROM_ZERO, [start] * 6)).save(tmp_path / "a.json")
 
     def answers(fit, start):

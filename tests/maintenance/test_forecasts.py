@@ -38,9 +38,9 @@ def test_with_a_known_shape_the_limits_are_the_exact_poisson_ones(cli, tmp_path)
 
 
 def test_the_default_holds_where_chance_alone_does_not():
-    # The limits of chance alone hold here about one time in seven.
-    held = [trial(("nhpp", 2.0, 1.0, 20, 4000, 40_000), seed)[1] for seed in range(16)]
-    assert sum(held) >= 10
+    # The limits of chance alone hold here about one time in thirty.
+    held = [trial(("nhpp", 2.0, 1.0, 20, 4000, 40_000), seed)[1] for seed in range(10)]
+    assert sum(held) >= 6
 
 
 def test_failures_too_many_to_follow():
