@@ -17,6 +17,7 @@ from ..kernels.calls import evaluate
 from ..modelling.model import Model
 from ..modelling.parameters import Location, Probability, Rate, Real, Scale, Shape
 from ..modelling.support import FAILURES
+from ..words import plural
 from .space import Space
 
 # A shape that may average this many times the truth gets a note.
@@ -90,13 +91,14 @@ def _outlasting(model: Model, values: Reals, data: Any) -> float:
 def bias_notes(space: Space, values: Reals, data: Any) -> list[str]:
     notes = []
     for scatter in scatters(space, values, data):
-        count, name = max(round(scatter.failures), 1), scatter.name
         bias = scatter.failures / (scatter.freedom - 1) if scatter.freedom > 1.5 else math.inf
         if bias > _NOTED_BIAS:
-            noun = "increment" if isinstance(data, Degradation) else "failure"
-            size = f"up to {np.format_float_positional(bias, 2, fractional=False, trim='-')}" if bias < 10 else "many"
+            size = f"up to {bias:.2g}" if bias < 9 else "many"
+            noun, example = "failure", f": a Weibull shape from so few averages {size} times the truth"
+            if isinstance(data, Degradation):
+                noun, example = "increment", ""
             notes.append(
-                f"{name} rests on only {count} {noun}{'s' * (count > 1)}, so its estimate is biased towards too little "
-                f"scatter: a Weibull shape from so few averages {size} times the truth. Rely on the intervals."
+                f"{scatter.name} rests on only {plural(max(scatter.failures, 1), noun)}, so its estimate is biased "
+                f"towards too little scatter{example}. Rely on the intervals."
             )
     return notes

@@ -75,8 +75,6 @@ def fit(
         ]
         is_spike = outcome.chosen.fault is not None and outcome.chosen.fault.kind in ("spike", "thin")
         evaluations, history = outcome.evaluations, outcome.history
-        if status in ("ok", "boundary"):
-            notes += [*bias_notes(space, values, data), *rounding_notes(data)]
     else:
         values = space.decode(np.empty(0))
         loglik = float(evaluate(model._likelihood(data), values)[0])
@@ -84,13 +82,16 @@ def fit(
             raise InputError(f"The likelihood of {model.name} is zero or undefined at the fixed values.")
         status, notes = "ok", ["Every parameter is fixed, so nothing was estimated."]
         modes, evaluations, history = [Mode(model._params(values), loglik, False)], 1, []
+    notes += [*(() if is_spike else model._result_notes(values, data)), *model._data_notes(data)]
+    if space.size and status in ("ok", "boundary"):
+        notes += [*bias_notes(space, values, data), *rounding_notes(data)]
     result = Fit(
         model=model,
         data=data,
         params=model._params(values),
         loglik=loglik,
         status=status,
-        notes=(*notes, *(() if is_spike else model._result_notes(values, data)), *model._data_notes(data)),
+        notes=tuple(notes),
         modes=tuple(modes),
         evaluations=evaluations,
         bounds=limits.bounds,

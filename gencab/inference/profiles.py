@@ -256,13 +256,14 @@ class DerivedProfile(Profile):
         with np.errstate(over="ignore"):
             return float(self.quantity.link.back(position))
 
-    def _pulled(self, target: float, side: int) -> Struct:
+    def _pulled(self, target: float, side: int, start: Reals) -> Struct:
         # Far out on a flat profile, a constraint as tight as the first step would stall the descent.
-        step = max(self.step, 0.25 * abs(target - self.centre))
+        reached = abs(float(evaluate(self.steering, start)[0]) - self.centre)
+        step = max(self.step, 0.25 * reached) if math.isfinite(reached) else self.step
         return Pulled(likelihood=self.likelihood, quantity=self.steering, target=target, step=step, side=side)
 
     def near(self, position: float, start: Reals) -> Point:
-        point = self._point(self._refined(self.fit._space, self._pulled(position, 0), start))
+        point = self._point(self._refined(self.fit._space, self._pulled(position, 0, start), start))
         if position in self.ends and abs(point.position - position) < 0.1 * abs(position - self.centre):
             return point._replace(position=position)
         return point._replace(slack=position - point.position)
@@ -273,4 +274,4 @@ class DerivedProfile(Profile):
         return self.near(float(evaluate(self.steering, point.values)[0]), point.values)
 
     def beyond(self, point: Point, side: int) -> list[Point]:
-        return self._searched(self.fit._space, self._pulled(point.aim, side), point.values)
+        return self._searched(self.fit._space, self._pulled(point.aim, side, point.values), point.values)

@@ -62,7 +62,7 @@ def outermost(profile: Profile, drop: float, side: int, starts: Sequence[Point] 
 
 
 def _crossing(profile: Profile, inside: Point, cut: float, side: int) -> Point:
-    """The last point above the cut, going outwards from `inside`."""
+    """The furthest point above the cut, going outwards from `inside`."""
     end, peak = profile.ends[side > 0], profile.fit.loglik
 
     def height(point: Point) -> float:
@@ -71,7 +71,7 @@ def _crossing(profile: Profile, inside: Point, cut: float, side: int) -> Point:
 
     step, near, earlier = profile.step, inside.aim, inside.values
     outside: Point | None = None
-    far, gains = end, 0
+    far, gains, furthest = end, 0, inside
     for turn in range(400):
         if outside is None:
             if side * (near - end) >= 0:
@@ -90,9 +90,10 @@ def _crossing(profile: Profile, inside: Point, cut: float, side: int) -> Point:
         if point.loglik >= cut - 0.5 * _TOLERANCE:
             earlier, inside, near, gains = inside.values, point, target, gains + 1
             outside = None if target == far else outside
+            furthest = point if side * (point.position - furthest.position) >= 0 else furthest
         else:
             outside, far, gains = point, target, 0
-    return inside
+    return furthest
 
 
 def curve(profile: Profile, depth: float, count: int = 60) -> list[Point]:

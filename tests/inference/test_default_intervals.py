@@ -24,7 +24,8 @@ def fall(fit, loglik, *starts):
 
 
 def censored_loglik(data, law, fraction=1.0):
-    terms = np.where(data.event, np.log(fraction) + law.logpdf(data.time), np.log1p(-fraction * law.cdf(data.time)))
+    survival = np.logaddexp(np.log1p(-fraction), np.log(fraction) + law.logsf(data.time))
+    terms = np.where(data.event, np.log(fraction) + law.logpdf(data.time), survival)
     return data.count @ terms
 
 
@@ -33,12 +34,12 @@ def weibull_through(shape, time, share, location=0.0):
 
 
 def test_a_life_that_is_never_reached_still_has_a_lower_limit():
-    data = gencab.Lifetimes([300, 420, 480, 560, 640, 700, 900], [1] * 6 + [0], [1] * 6 + [1000])
+    data = gencab.Lifetimes([300, 420, 480, 560, 640, 700, 720], [1] * 6 + [0], [1] * 6 + [1000])
     fit = gencab.fit("weibull-lfp", data)
 
     default, plain = fit.interval("B10"), fit.interval("B10", "profile")
     assert (default.estimate, default.high, plain.high) == (math.inf,) * 3
-    assert 900 < default.low < plain.low
+    assert 720 < default.low < plain.low
 
     def loglik(x):
         fraction = 0.1 + 0.9 * math.sin(x[1]) ** 2

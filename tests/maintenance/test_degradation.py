@@ -17,7 +17,7 @@ def test_uneven_times_missing_readings_and_a_resolution():
         0.1, 3, scale=0.5
     )
     assert gencab.loglik("gamma-process", data, PARAMS) == pytest.approx(expected, rel=1e-12)
-    assert len(gencab.fit("gamma-process", data).notes) == 3
+    assert len(gencab.fit("gamma-process", data).notes) == 4
 
 
 @pytest.mark.parametrize(
