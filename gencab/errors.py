@@ -19,6 +19,14 @@ class RowError(InputError):
         return f"{self.column} in row {self.index + 1} (index {self.index}) {self.problem}"
 
 
+class RuleError(RowError):
+    """A value that breaks a rule. A reader quotes its own cell in place of the value."""
+
+    def __init__(self, column: str, index: int, value: str, rule: str) -> None:
+        super().__init__(column, index, f"is {value}: {rule}")
+        self.args, self.rule = (column, index, value, rule), rule
+
+
 class GencabWarning(UserWarning):
     """The work goes on, but not as the caller may expect."""
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import compare, fit, lots, models, policy, predict, ratio, recover, risk, simulate
+from . import check, compare, fit, lots, models, policy, predict, ratio, recover, risk, simulate
 from .terminal import reporting_errors
 
 app = typer.Typer(
@@ -34,6 +34,7 @@ def _options(
 
 
 for _command in (
+    check.check,
     fit.fit,
     compare.compare,
     ratio.test,

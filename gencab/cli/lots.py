@@ -51,7 +51,7 @@ def lots(
     import gencab
     from gencab import lots as methods
 
-    from ..data.tables.reading import Request
+    from ..data.tables.request import Request
     from ..lots.poisson import rising_shape
     from ..lots.rates import fitted
     from ..reporting.documents import data_document

@@ -21,9 +21,15 @@ _COLUMNS = {
     "unit": _option(str, "COLUMN", "The column that names the unit, or none."),
     "cause": _option(str, "COLUMN", "The column of failure causes."),
     "column": _option(
-        list[str], "PART=COLUMN", "Any other: entry, lower, upper, gap, level, start, end, links, load, failures."
+        list[str],
+        "PART=COLUMN",
+        "Any other: entry, lower, upper, start, end, failures, suspensions, gap, level, links, load.",
     ),
     "failed": _option(str, "VALUE", "The flag of a failure; several with commas between."),
+    "flag": _option(list[str], "VALUE=MEANING", "failed, suspended, left, interval, exact, start or skip. Repeatable."),
+    "ignore": _option(list[str], "COLUMN", "A column that does not matter. Repeatable."),
+    "skip": _option(list[int], "ROW", "A row that is not data. Repeatable."),
+    "since": _option(str, "DATE", "The date on which all units entered service."),
     "as_of": _option(str, "DATE", "The date on which units without an end date were still working."),
     "date_order": _option(str, "dmy|mdy", "How to read 03/04/2020."),
     "resolution": _option(float, "NUMBER", "The smallest rise that degradation readings can show."),
@@ -45,6 +51,8 @@ def _adding(options: dict[str, Any]) -> Callable[[Callable[..., None]], Callable
         def gathered(**given: Any) -> None:
             reading = {name: value for name in options if (value := given.pop(name)) is not None}
             reading |= assignments("--column", reading.pop("column", None), "PART=COLUMN")
+            if flags := reading.pop("flag", None):
+                reading["flags"] = dict(assignments("--flag", flags, "VALUE=MEANING"))
             command(reading=reading, **given)
 
         signature, keyword = inspect.signature(command), inspect.Parameter.KEYWORD_ONLY

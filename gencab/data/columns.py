@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, RowError
+from ..errors import InputError, RowError, RuleError
 from ..kernels.arrays import Reals
 
 
@@ -59,7 +59,7 @@ def require(name: str, values: np.ndarray, valid: np.ndarray, rule: str) -> None
         value = values[bad[0]]
         shown = "missing (NaN)" if is_missing(value) else f"{value:g}" if isinstance(value, float) else repr(value)
         others = f" {len(bad) - 1} more rows have this fault." if len(bad) > 1 else ""
-        raise RowError(name, int(bad[0]), f"is {shown}: {rule}.{others}")
+        raise RuleError(name, int(bad[0]), shown, f"{rule}.{others}")
 
 
 def same_length(**columns: Any) -> None:

@@ -12,7 +12,8 @@ from ..data.observations import Observations
 from ..data.records import Records
 from ..data.recurrences import Recurrences
 from ..data.rounding import grid_of, rounded
-from ..data.tables.reading import Request, records_from
+from ..data.tables.reading import Reading, read_table, warned_records
+from ..data.tables.request import Request
 from ..data.tables.table import is_table
 from ..errors import InputError, whole_number
 from ..kernels.arrays import Reals
@@ -29,13 +30,19 @@ def read(source: Any, model: str | Model | None = None, **options: Any) -> Any:
     Without a model the columns decide: a unit with several rows means recurrences. `notes` says how it was read.
 
     Columns are found by their usual names. To choose one, give its name or number under its part: time, event, count,
-    entry, lower, upper, start, end, gap, unit, level, links, load or failures. `cause` and `covariates` are used only
-    when named. Whatever is ambiguous raises an error that names one of: sheet, header, delimiter, decimal, encoding,
-    date_order, failed (the flag of a failure), as_of (the date of the records) and resolution.
+    entry, lower, upper, start, end, failures, suspensions, gap, unit, level, links or load. `cause` and `covariates`
+    are used only when named. Whatever is ambiguous raises an error that names one of: sheet, header, delimiter,
+    decimal, encoding, date_order, failed (the flag of a failure), flags (the meaning of each), ignore (columns), skip
+    (rows), since (the date of entry into service), as_of (the date of the records) and resolution. What only might
+    change the meaning gets a `GencabWarning`.
     """
+    return warned_records(reading_of(source, model, options))
+
+
+def reading_of(source: Any, model: str | Model | None, options: dict[str, Any]) -> Reading:
     found = None if model is None else registry.model(model)
     request = Request.of(options | {"covariates": options.get("covariates") or list(getattr(found, "_transforms", ()))})
-    return records_from(request.table(source), None if found is None else found._data_type, request)
+    return read_table(request.table(source), None if found is None else found._data_type, request)
 
 
 def as_records(model: Model, data: Any) -> Any:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from ..data.tables.reading import Request
+from ..data.tables.request import Request
 from ..errors import InputError
 from ..frozen import FrozenDict
 from ..modelling import registry

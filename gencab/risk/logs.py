@@ -37,6 +37,7 @@ def read_columns(source: Any, what: str, *roles: str, **dialect: Any) -> tuple[d
     unused = [repr(name) for name in table.cells if name not in found.values()]
     return read, [f"Columns of the {what} not used: {', '.join(unused)}."] * bool(unused) + [
         *table.notes,
+        *table.row_notes,
         *table.number_notes,
     ]
 

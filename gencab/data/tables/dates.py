@@ -13,18 +13,36 @@ from ...kernels.arrays import Reals
 from .. import columns
 from .dialect import option
 from .names import plain
-from .numbers import MISSING
+from .numbers import MISSING, fault_in, is_faulty, shown
+from .states import State, state_of, word_of
 
 _CLOCK = r"(?:[ T,]+(\d{1,2}):(\d{2})(?::(\d{2}))? ?([AaPp][Mm])?)?"
 _NUMERIC = re.compile(r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})" + _CLOCK)
 _WORDED = re.compile(r"(?:(\d{1,2})[-/ .]+([^\W\d]{3,9})|([^\W\d]{3,9})[ .]+(\d{1,2}))[-/ .,]+(\d{4}|\d{2})" + _CLOCK)
 # A spreadsheet's day number for the first of January 1970.
 _SPREADSHEET_1970 = 25_569
-_MONTHS = ("jan", "feb fev", "mar", "apr avr", "may mai", "jun juin", "jul juil", "aug aou", "sep", "oct", "nov", "dec")
+_MONTHS = (
+    *("jan ene", "feb fev", "mar mrz", "apr avr abr", "may mai", "jun juin"),
+    *("jul juil", "aug aou ago", "sep", "oct okt", "nov", "dec dez dic"),
+)
+# What databases put for a date that has not come.
+_NEVER = re.compile(
+    r"(?:[2-9]999|2099)[-/.]\d\d?[-/.]\d\d?.*|.{1,16}[-/. ](?:[2-9]999|2099)(?: .*)?|99991231|[-0/. :]{8,}"
+)
+_STILL = frozenset({"open", "current", "present", "today", "now", "offen", "heute", "actual", "activo", "aktiv"})
+
+
+def is_open_end(cell: str) -> bool:
+    """Whether a cell in a column of last dates says that there is none yet."""
+    if cell.lower() in MISSING or _NEVER.fullmatch(cell):
+        return True
+    return not cell[:1].isdigit() and (state_of(word_of(cell)) is State.SUSPENDED or plain(cell) in _STILL)
 
 
 def looks_like_date(cell: str) -> bool:
-    return bool(_NUMERIC.match(cell) or _WORDED.fullmatch(cell))
+    found = _NUMERIC.match(cell)
+    # 1.234.567 is a number.
+    return bool((found and cell[found.end(4) :][:1] != "." and len(found[4]) != 3) or _WORDED.fullmatch(cell))
 
 
 def proven_order(cells: Iterable[Any]) -> str | None:
@@ -65,8 +83,10 @@ def _from_text(text: str, order: str | None) -> datetime:
 
 
 def _day(value: Any, order: str | None) -> float:
-    if columns.is_missing(value) or (isinstance(value, str) and value.lower() in MISSING):
+    if is_open_end(shown(value)):
         return math.nan
+    if re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d(\.0)?", str(value)):
+        value = str(value)[:8]
     if re.fullmatch(r"\d{5}(\.\d+)?", str(value)):
         return float(value) - _SPREADSHEET_1970
     moment = (
@@ -82,13 +102,16 @@ def _day(value: Any, order: str | None) -> float:
 def days(name: str, cells: np.ndarray, order: str | None) -> Reals:
     """Since 1970, with NaN for a missing date."""
     if cells.dtype.kind == "M":
-        return (cells - np.datetime64("1970-01-01")) / np.timedelta64(1, "D")
+        found = (cells.astype("datetime64[ms]") - np.datetime64("1970-01-01")) / np.timedelta64(1, "D")
+        return np.where(cells.astype("datetime64[D]") >= np.datetime64("2099-01-01"), np.nan, found)
     distinct, index = columns.codes(cells)
     values = np.empty(len(distinct))
     for place, cell in enumerate(distinct):
         try:
             values[place] = _day(cell, order)
         except ValueError as error:
+            if is_faulty(cell):
+                raise RowError(name, int(np.argmax(index == place)), fault_in(cell)) from None
             problem = str(error) if str(error).startswith("is ambiguous") else "is not a date"
             raise RowError(name, int(np.argmax(index == place)), f"is {str(cell)[:60]!r}, which {problem}.") from None
     return values[index]

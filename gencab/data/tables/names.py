@@ -1,92 +1,213 @@
-"""The usual names of columns, in English and French."""
+"""What the name of a column says about its part."""
 
 import re
 import unicodedata
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
-_TIME_WORDS = (
-    "time times t hours hour hrs hr h cycles cycle km kms kilometers kilometres miles mileage days months years "
-    "minutes life "
-    "lifetime lifetimes duration age ttf heures heure duree durees temps jours mois kilometrage"
-)
-_CENSORED_WORDS = (
-    "censored censor censoring cens suspended suspension suspensions survived running "
-    "censure censuree censurees suspendu"
-)
-_EVENT_WORDS = f"event status state failed statut etat evenement defaillant {_CENSORED_WORDS}"
+from . import vocabulary as known
+from .units import UNIT_NAMES, UNITS, Unit
 
-# For each part: whole names, with commas between; then words that may stand anywhere in a longer name.
-_NAMES = {
-    "time": (f"{_TIME_WORDS.replace(' ', ',')},state end time,time to failure,duree de vie", _TIME_WORDS),
-    "event": (
-        f"{_EVENT_WORDS.replace(' ', ',')},failure,fail,observed,f s,f or s,state f or s,panne,defaillance",
-        _EVENT_WORDS,
-    ),
-    "count": (
-        "count,counts,qty,quantity,n,freq,frequency,number in state,quantite,qte,nombre,nb,effectif",
-        "qty quantity count quantite",
-    ),
-    "entry": ("entry,entry time,entry age,age at entry,truncation,entree", ""),
-    "lower": ("lower,lower bound,lower time,left,from,last inspected,borne inf,borne inferieure", "lower"),
-    "upper": ("upper,upper bound,upper time,right,to,borne sup,borne superieure", "upper"),
-    "unit": (
-        "unit,unit id,system,system id,asset,id,serial,machine,equipment,unite,systeme,equipement",
-        "unit system asset serial",
-    ),
-    "gap": ("gap,gaps,tbf,time between failures,interarrival,interarrival time,temps entre pannes", "gap tbf between"),
-    "level": ("level,degradation,wear,reading,measurement,niveau,usure,mesure", ""),
-    "start": (
-        "start,start date,installed,in service,in service date,commissioned,mise en service,date de mise en "
-        "service,debut",
-        "install installed installation commissioning",
-    ),
-    "end": (
-        "end,end date,failure date,failed on,date failed,date of failure,removed,removal date,date de panne,"
-        "date de defaillance,date de fin,fin",
-        "",
-    ),
-    "links": ("links,n,maillons", ""),
-    "load": ("load,t,tonnage,flot,charge", ""),
-    "failures": ("failures,k,avaries", ""),
-}
-_WHOLE = {role: frozenset(names.split(",")) for role, (names, _) in _NAMES.items()}
-_WORDS = {role: frozenset(word for word in words.split() if len(word) > 1) for role, (_, words) in _NAMES.items()}
-# Names that mark a row as the header. Those of flags do not, since "failed" is also a value.
-_HEADINGS = frozenset().union(*(names for role, names in _WHOLE.items() if role != "event")) - {
-    "installed",
-    "removed",
-    "in service",
-    "n",
-}
+_BRACKETS = re.compile(r"(?<=.)[(\[](.*?)[)\]]")
+# How surely a name is that of the time.
+OTHER_TIME, NO_TIME, SYMBOL, MENTION, DESCRIBED, PLAIN = range(-1, 5)
 
 
 @lru_cache(maxsize=4096)
 def plain(name: str) -> str:
     """Lower case, without accents, punctuation or a unit in brackets."""
-    text = re.sub(
-        r"(?<=[a-z])(?=[A-Z][a-z])",
-        " ",
-        re.sub(r"(?<=.)[(\[].*?[)\]]|[°º]", lambda found: "o" * (len(found[0]) == 1), name[:200]),
-    )
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", re.sub("[°º]", "o", _BRACKETS.sub("", name[:200])))
     letters = "".join(
         mark for mark in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(mark)
     )
     return " ".join(re.sub(r"[\W_]+", " ", letters).split())
 
 
-def is_named(name: str, role: str) -> bool:
-    return plain(name) in _WHOLE[role]
+class Name:
+    def __init__(self, name: str) -> None:
+        name = re.sub(r" #\d+$", "", name)
+        # A legend without brackets is no part of the name either.
+        self.text = plain(re.sub(r"(?<=\S)[\s:,-]+\S+ ?=.*", "", _BRACKETS.sub("", name[:200])))
+        self.all_words = frozenset(self.text.split())
+        self.words = self.all_words - known.JOINERS
+        self.aside = " ".join(_BRACKETS.findall(name[:200]))
+
+    def has(self, words: frozenset[str]) -> bool:
+        return not self.all_words.isdisjoint(words)
+
+    def only(self, *groups: frozenset[str]) -> bool:
+        """Whether it has a word of the first group, and no word outside the groups."""
+        return self.has(groups[0]) and not self.words.difference(*groups)
+
+    @cached_property
+    def unit(self) -> Unit | None:
+        """The unit of life that it states."""
+        stated = [word for word in plain(self.aside).split() if word in UNITS and "/" not in self.aside]
+        words = self.text.split()
+        stated += [word for word in words if word in UNIT_NAMES] + [w for w in words[1:][-1:] if w in ("h", "min")]
+        return UNITS[stated[0]] if stated else None
+
+    @cached_property
+    def has_other_unit(self) -> bool:
+        aside = plain(self.aside)
+        return aside in known.OTHER_UNITS or bool(re.search(r"[$€£%]|\w/(h|d|min|s|day|yr|year|km)\b", self.aside))
+
+    @cached_property
+    def time_words(self) -> frozenset[str]:
+        words = {w for w in self.words if w in known.TIME or w in UNIT_NAMES or w.endswith(known.TIME_ENDINGS)}
+        return frozenset(words | (self.words & UNITS.keys() if words or self.unit else set()))
+
+    @cached_property
+    def time_rank(self) -> int:
+        if self.has_other_unit or self.has(known.DATE):
+            return NO_TIME
+        if not self.time_words and not self.unit:
+            return OTHER_TIME if self.has(_OTHER_DURATIONS) else SYMBOL * (self.text in known.TIME_SYMBOLS)
+        if self.has(known.OTHER_TIMES):
+            return OTHER_TIME
+        rest = self.words - self.time_words
+        if rest - known.OF_SERVICE - known.FAILED - known.TIME_SYMBOLS:
+            return DESCRIBED if self.has(known.LIFE) else MENTION
+        return PLAIN if not rest or self.has(known.FAILED | known.LIFE) or self.text == "state end time" else DESCRIBED
+
+    def is_timed(self, *groups: frozenset[str]) -> bool:
+        """As `only`, where the words for a time may stand too."""
+        return self.only(*groups, self.time_words, _SYMBOLS)
+
+    @property
+    def is_duration(self) -> bool:
+        return self.has(known.DURATION) and not self.has(known.LIFE | known.SURVIVED | {"service", "run"})
+
+    @property
+    def counts_units(self) -> bool:
+        return self.has(known.COUNT | known.NUMBER | known.COUNTED | known.FREQUENCY) and not self.time_words
+
+    @property
+    def is_gap(self) -> bool:
+        since_last = self.has(frozenset({"since", "depuis", "seit", "desde"})) and self.has(known.LAST)
+        since_repair = since_last and self.has(known.FAILED | known.REPAIRED | known.EVENT)
+        return (self.has(known.GAP) or since_repair) and not self.has_other_unit and not self.has(_MEANS)
+
+    @property
+    def is_entry(self) -> bool:
+        begins = self.has(known.BEGINNING) and self.has(known.OBSERVATION)
+        return self.is_timed(known.ENTRY, known.OBSERVATION, known.LEFT) or (begins and bool(self.time_words))
+
+    @property
+    def may_be_entry(self) -> bool:
+        if self.has(known.ENTRY) or any(word.startswith(("trunc", "trunt")) for word in self.words):
+            return True
+        return self.is_timed(known.BEGINNING) or (self.has(known.BEGINNING) and self.time_rank >= MENTION)
+
+    @property
+    def is_last_inspection(self) -> bool:
+        return self.has(known.LAST) and self.is_timed(known.INSPECTION, known.LAST, known.SURVIVED, _KNOWN)
+
+    def is_bound(self, upper: bool) -> bool:
+        stem, ending = self.text[:-1].strip(), self.text[-1:]
+        if (stem in known.TIME or stem in UNIT_NAMES or stem in ("x", "t")) and ending in ("ur" if upper else "l"):
+            return True
+        if upper and self.has(known.FOUND) and self.is_timed(known.FOUND, known.FAILED, known.INSPECTION, _KNOWN):
+            return self.has(known.FAILED | _KNOWN)
+        own = known.UPPER if upper else known.LOWER
+        # "To" is a bound only at an end of the name, unlike in "time to failure".
+        words = self.text.split()
+        return bool(words) and not own.isdisjoint((words[0], words[-1])) and self.is_timed(own, known.BOUND)
+
+    @property
+    def count_rank(self) -> int:
+        """2 if it can only be the number of units in a row, 1 if it usually is."""
+        if self.has_other_unit or self.time_rank >= MENTION or self.has(known.OTHER_COUNTS | known.CONDITIONS):
+            return 0
+        if self.has(known.COUNT):
+            return 1 + self.only(known.COUNT, known.COUNTED, known.NUMBER, known.EQUIPMENT)
+        if self.only(known.NUMBER | known.FREQUENCY, known.COUNTED, _PLURALS) and self.has(_PLURALS | _GROUPS):
+            return 2
+        return int(self.only(known.FREQUENCY) or self.only(_PLURALS - {"events"}) or self.text == "how many")
+
+    def lists(self, states: frozenset[str]) -> bool:
+        """Whether it is named as the times, or the numbers, of the units in these states."""
+        return self.is_timed(
+            states, known.COUNT, known.NUMBER, known.FREQUENCY, known.COUNTED, known.OF_SERVICE, known.CUMULATIVE
+        )
+
+    @property
+    def lists_failures(self) -> bool:
+        return (self.lists(known.FAILED) or self.text in _FAILURE_TIMES) and not self.has(
+            known.NEGATIONS - known.NUMBER
+        )
+
+    @property
+    def lists_suspensions(self) -> bool:
+        states = (known.SURVIVED | known.REMOVED) - ({"operating", "survival"} if self.time_words else set())
+        if self.time_words and "still" not in self.all_words:
+            states -= {"running", "working", "marche", "betrieb", "removal"}
+        return self.lists(frozenset(states)) or self.text in ("not failed", "non failures", "still in service")
+
+    @property
+    def is_status(self) -> bool:
+        """Whether the name alone says that the column holds flags."""
+        states = known.STATUS | known.EVENT | known.FAILED | known.SURVIVED
+        return self.only(states, known.MARKER - {"code", "type"}, known.NEGATIONS) or self.text in _STATUS_PHRASES
+
+    @property
+    def may_be_status(self) -> bool:
+        states = known.STATUS | known.EVENT | known.OUTCOME | known.SURVIVED | known.FAILED
+        return self.is_status or self.is_work_type or self.has(states) or self.only(known.MARKER)
+
+    @property
+    def is_work_type(self) -> bool:
+        return self.text in known.WORK_TYPES or (self.has(known.WORK) and self.has(_KINDS))
+
+    @property
+    def is_mode(self) -> bool:
+        return self.has(known.MODE) or (self.has(known.FAILED) and self.has(_KINDS | {"code", "description"}))
+
+    @property
+    def unit_rank(self) -> int:
+        """How surely it names the piece of equipment."""
+        if self.only(known.EQUIPMENT, known.NUMBER, _LABELS):
+            return 3
+        if self.has(known.UNIT) and not self.has(_KINDS | known.CONDITIONS | known.DESCRIPTIONS | known.STATUS):
+            return 2 * (self.time_rank == NO_TIME and not any(word.isdecimal() for word in self.words))
+        return int(self.text in ("id", "i"))
+
+    @property
+    def is_identifier(self) -> bool:
+        return self.has(known.IDENTIFIER | known.EQUIPMENT) or self.text in ("", "unnamed 0")
+
+
+_OTHER_DURATIONS = frozenset({"downtime", "ttr", "mttr", "outage", "stillstand"})
+_FAILURE_TIMES = frozenset({"ttf", "ausfallzeit", "ausfallzeiten"})
+_SYMBOLS = frozenset({"t", "x"})
+_MEANS = frozenset({"mean", "average"})
+_KNOWN = frozenset({"known", "bad"})
+_PLURALS = frozenset(known.COUNTED - {"unit", "state", "group"}) | {f"{word}s" for word in known.EQUIPMENT}
+_GROUPS = frozenset({"state", "group"})
+_KINDS = frozenset({"type", "typ", "tipo", "kind", "class", "category", "art"})
+_LABELS = frozenset({"id", "name", "code", "ref"})
+_STATUS_PHRASES = frozenset(
+    {"f s", "f or s", "s f", "f c", "censor code", "censoring code", "censoring type", "censor type", "event type"}
+)
+
+name_of = lru_cache(maxsize=4096)(Name)
 
 
 def hints_at(name: str, role: str) -> bool:
-    return not _WORDS[role].isdisjoint(plain(name).split())
+    return role == "time" and name_of(name).time_rank >= MENTION
 
 
 def is_heading(cell: str) -> bool:
-    return plain(cell) in _HEADINGS
-
-
-def means_censored(name: str) -> bool:
-    """Whether a true flag in this column is a unit that has not failed."""
-    words = set(plain(name).split())
-    return words.isdisjoint(_CENSORED_WORDS.split()) == (not words.isdisjoint({"not", "non"}))
+    """Whether the cell marks its row as the header. Names such as "failed" do not, since they are values too."""
+    name = name_of(cell)
+    if len(name.all_words) > 5 or cell[:1].isdigit():
+        return False
+    return (
+        name.time_rank >= DESCRIBED
+        or name.text in ("t", "h", "x", "id", "start", "end", "from", "to", "lower", "upper", "gap", "tbf", "entry")
+        or (name.count_rank > 0 and name.text != "n")
+        or name.only(known.STATUS)
+        or name.only(known.UNIT, known.NUMBER, _LABELS)
+        or name.has(known.DATE)
+        or name.text in known.LEVEL
+        or name.text in ("links", "load", "failures", "tonnage", "maillons", "avaries")
+    )

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...errors import RowError
 from ...kernels.arrays import Reals
+from ..columns import is_missing, label
 from .dialect import option
 
 
@@ -15,7 +16,12 @@ class Typed(str):
     """A workbook's number, which needs no guess at its decimal mark."""
 
 
-MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "-"})
+# Minitab writes *, and JMP a dot.
+MISSING = frozenset(
+    {"", "na", "n/a", "nan", "nat", "null", "none", "<na>", "-", "\N{EN DASH}", "\N{EM DASH}", "*", "."}
+)
+# A spreadsheet's error, in any language, or a formula that has no value.
+_FAULTY = re.compile(r"#[¡¿]?[^\W\d][\w/]*[!?]|#N/[ADV]|#NV|#GETTING_DATA|#{3,}|Err:\d+|=.+", re.DOTALL)
 _INFINITE = frozenset({"inf", "+inf", "infinity", "infini", "\N{INFINITY}"})
 _GAPS = " \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}'\N{RIGHT SINGLE QUOTATION MARK}"
 _SIGN = "[-+\N{MINUS SIGN}]?"
@@ -36,7 +42,28 @@ _CLEANED = {
     mark: str.maketrans({**dict.fromkeys(other + _GAPS), mark: ".", "\N{MINUS SIGN}": "-"})
     for mark, other in _OTHER.items()
 }
+_INSIDE = re.compile(f"[.,]?[0-9](?:[0-9.,{_GAPS}]*[0-9])?")
 _BARE = {mark: re.compile(f"[^-+0-9eE\n{mark}]") for mark in _OTHER}
+
+
+def shown(cell: object) -> str:
+    """Any cell as text, with "" for a missing one."""
+    if isinstance(cell, str):
+        return cell if isinstance(cell, Typed) else cell.strip()
+    if is_missing(cell) or (isinstance(cell, np.datetime64 | np.timedelta64) and np.isnat(cell)):
+        return ""
+    return Typed(label(cell)) if isinstance(cell, float | np.floating) else label(cell)
+
+
+def is_faulty(cell: object) -> bool:
+    return isinstance(cell, str) and _FAULTY.fullmatch(cell) is not None
+
+
+def fault_in(cell: str) -> str:
+    """What is wrong with a faulty cell, as the end of a sentence."""
+    if cell.startswith("="):
+        return f"is {cell[:60]!r}, a formula with no saved value. Open the file in a spreadsheet and save it again."
+    return f"is {cell!r}, a spreadsheet's error. Mend the cell."
 
 
 def _marks_shown(cells: Iterable[str]) -> Iterable[tuple[int, str]]:
@@ -46,6 +73,16 @@ def _marks_shown(cells: Iterable[str]) -> Iterable[tuple[int, str]]:
             marks = [mark for mark, number in _NUMBER.items() if number.fullmatch(cell.rstrip("+ "))]
             if marks:
                 yield index, marks[0] if len(marks) == 1 else "?"
+
+
+def bare_numbers(cells: np.ndarray) -> np.ndarray:
+    """The number in each cell, without its sign of censoring or its unit."""
+    bare = cells.copy()
+    for index, cell in enumerate(cells.tolist()):
+        if not isinstance(cell, Typed):
+            found = _INSIDE.findall(cell) if ":" not in cell else []
+            bare[index] = max(found, key=lambda number: "." in number or "," in number, default="")
+    return bare
 
 
 def proven_mark(cells: Iterable[str]) -> str | None:
@@ -101,6 +138,10 @@ def parsed(name: str, cells: np.ndarray, mark: str) -> Reals:
             values[index] = float(cell.translate(cleaned))
         elif cell.lower() in MISSING or cell.lower() in _INFINITE:
             values[index] = math.nan if cell.lower() in MISSING else math.inf
+        elif cell.lower() == "-inf":
+            values[index] = -math.inf
+        elif is_faulty(cell):
+            raise RowError(name, index, fault_in(cell))
         else:
             why = f" with {mark!r} as the decimal mark" if _NUMBER[_OTHER[mark]].fullmatch(cell) else ""
             raise RowError(name, index, f"is {cell[:60]!r}, which is not a number{why}.")

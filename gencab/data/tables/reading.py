@@ -1,256 +1,203 @@
-"""From a table and its parts to records, with an account of how it was read."""
+"""From a table to records, with an account that explains every column, flag and row."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, fields
-from typing import Any
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ...errors import InputError
-from ...kernels.arrays import Reals
-from .. import columns
+from ...errors import GencabWarning, InputError
 from ..degradation import Degradation
 from ..lifetimes import Lifetimes
 from ..lots import Lots
 from ..observations import Observations
 from ..records import Records
 from ..recurrences import Recurrences
-from . import dates, flags
-from .dialect import Dialect, option
-from .names import plain
-from .numbers import MISSING
-from .roles import ROLES, assigned, holds, likely_kind, naming
-from .table import Table, load_table
+from . import vocabulary as known
+from .cast import ROLES, Cast
+from .event_column import cast_count, cast_flags
+from .flags import Flags
+from .lifetime_layouts import lifetimes
+from .lives import Reader
+from .numbers import shown
+from .recurrence_layouts import recurrences
+from .request import Request, naming
+from .roles import cast_degradation, cast_events, cast_lots, likely_kind
+from .states import speaks_of_survival
+from .suspicions import Action, Scene, verdict_on
+from .table import BLANK_GROUP, Table
 
 
 @dataclass(frozen=True)
-class Request:
-    """The keywords of `gencab.read`, sorted by what they are about."""
+class Reading:
+    """`parts` has what each column was read as, `unused` why the others were not, and `doubts` what to check."""
 
-    dialect: Dialect = field(default_factory=Dialect)
-    named: dict[str, str] = field(default_factory=dict)
-    covariates: Sequence[str] = ()
-    failed: Any = None
-    as_of: Any = None
-    resolution: float | None = None
+    records: Records
+    table: Table
+    parts: dict[str, str]
+    unused: dict[str, str]
+    flags: Flags | None
+    doubts: tuple[str, ...]
 
-    @classmethod
-    def of(cls, options: dict[str, Any]) -> "Request":
-        given = {name: value for name, value in options.items() if value is not None}
-        dialect = Dialect(**{item.name: given.pop(item.name) for item in fields(Dialect) if item.name in given})
-        covariates = given.pop("covariates", ())
-        own = {name: given.pop(name, None) for name in ("failed", "as_of", "resolution")}
-        named = {role: str(name) for role, name in given.items()}
-        return cls(dialect, named, [covariates] if isinstance(covariates, str) else list(covariates), **own)
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        table = self.table
+        uses = {use: [repr(key) for key, own in self.parts.items() if own == use] for use in self.parts.values()}
+        read = "; ".join(f"{', '.join(keys[:3])}{', ...' * (len(keys) > 3)} as {use}" for use, keys in uses.items())
+        unused = ", ".join(map(repr, list(self.unused)[:30])) + ", ..." * (len(self.unused) > 30)
+        return (
+            *[f"Read {read}."] * bool(read),
+            *[f"Columns not used: {unused}."] * bool(unused),
+            *table.notes,
+            *table.row_notes,
+            *table.number_notes,
+            *self.doubts,
+        )
 
-    def table(self, source: Any, *more: str) -> Table:
-        return load_table(source, self.dialect, [*self.named.values(), *self.covariates, *more])
+
+@dataclass(frozen=True)
+class _Plan:
+    """What is decided once for a table, and holds for all its groups."""
+
+    cast: Cast
+    flags: Flags | None
+    unit_column: str | None
+    unused: dict[str, str]
 
 
-def records_from(table: Table, kind: type | None, request: Request) -> Records:
+def warned_records(reading: Reading) -> Records:
+    """The records with their notes, after a warning for each doubt. The groups of one table warn only once."""
+    table = reading.table
+    warned = table.shared.setdefault("warned", set())
+    for doubt in (doubt for doubt in reading.doubts if doubt not in warned):
+        warned.add(doubt)
+        warnings.warn(f"{table.source}: {doubt}", GencabWarning, stacklevel=3)
+    return reading.records._replace(notes=reading.notes)
+
+
+def read_table(table: Table, kind: type | None, request: Request) -> Reading:
     if kind is Observations:
         with table.locating({}):
-            return Observations({name: table.numbers(name) for name in table.cells})._replace(
-                notes=(*table.notes, *table.number_notes)
-            )
-    kind = kind or likely_kind(table, request.named)
+            data = Observations({name: table.numbers(name) for name in table.cells})
+        return Reading(data, table, {}, {}, None, table.doubts)
+    whole = table.whole or table
+    kind = kind or likely_kind(whole, request.named)
+    if (key := f"plan for {kind} {request}") not in table.shared:
+        table.shared[key] = _plan(whole, kind, request)
+    plan: _Plan = table.shared[key]
+    reader = Reader(table, plan.cast, plan.flags, plan.unit_column)
+    build: dict[type, Callable[[Reader], Records]] = {
+        Lifetimes: lifetimes,
+        Recurrences: recurrences,
+        Degradation: _degradation,
+        Lots: _lots,
+    }
+    records = build[kind](reader)
+    parts = {key: reader.parts[key] for key in table.cells if key in reader.parts}
+    unused = {key: plan.unused.get(key, "no part of these records") for key in table.cells if key not in parts}
+    return Reading(records, table, parts, unused, plan.flags, (*table.doubts, *plan.cast.doubts, *reader.doubts))
+
+
+def _plan(table: Table, kind: type, request: Request) -> _Plan:
+    timed = kind in (Lifetimes, Recurrences)
     misplaced = {
         "covariates": request.covariates and kind not in (Lifetimes, Lots),
         "resolution": request.resolution is not None and kind is not Degradation,
+        "since": request.since is not None and not timed,
     }
     for name in (name for name, wrong in misplaced.items() if wrong):
         raise InputError(f"{kind.__name__} take no {name}.")
-    reader = _Reader(table, kind, request)
-    build: dict[type, Callable[[], Records]] = {
-        Lifetimes: reader.lifetimes,
-        Recurrences: reader.recurrences,
-        Degradation: reader.degradation,
-        Lots: reader.lots,
-    }
-    with table.locating(reader.roles):
-        data = build[kind]()
-    return data._replace(notes=reader.account())
+    cast, flags, unit_column = Cast(table, kind, request), None, None
+    (cast_events if timed else cast_lots if kind is Lots else cast_degradation)(cast)
+    if timed:
+        flags = cast_flags(cast)
+        cast_count(cast)
+        cast.doubts += _remarks_on_survivors(table) if flags is None else []
+    if kind is not Lots and not cast.has("end") and (unit_column := _unit_column(cast)):
+        cast.reserved.add(unit_column)
+    labelled = [cast.roles[role].key for role in ("unit", "cause") if cast.has(role)]
+    for key in dict.fromkeys([*labelled, *cast.covariates.values(), *filter(None, [table.shared.get("by")])]):
+        with table.locating({}):
+            cast.doubts += _alike(key, table.labels(key)) if cast.columns[key].kind == "text" else []
+    if (by := table.shared.get("by")) and "" in cast.columns[by].labels:
+        cast.doubts.append(f"The rows with no {by!r} are the group {BLANK_GROUP!r}.")
+    return _Plan(cast, flags, unit_column, cast.aside | (_audit(cast, flags) if timed else {}))
 
 
-class _Reader:
-    def __init__(self, table: Table, kind: type, request: Request) -> None:
-        self.table, self.request = table, request
-        self.covariates = {name: table.column(name) for name in request.covariates}
-        self.roles = assigned(table, kind, request.named, list(self.covariates.values()))
-        # What each column that has been read was read as.
-        self.used: dict[str, str] = {}
+def _unit_column(cast: Cast) -> str | None:
+    """The column that gives each row's unit of time, if they differ."""
+    for column in cast.free("text"):
+        is_named = column.name.has(known.UNIT | known.COUNTED) or column.name.text in known.TIME_UNIT
+        if column.holds_units and not column.is_constant and (is_named or column.has_units):
+            return column.key
+    return None
 
-    def account(self) -> tuple[str, ...]:
-        table = self.table
-        uses = {use: [repr(name) for name, own in self.used.items() if own == use] for use in self.used.values()}
-        read = "; ".join(f"{', '.join(names[:3])}{', ...' * (len(names) > 3)} as {use}" for use, names in uses.items())
-        unused = [repr(name) for name in table.cells if name not in self.used]
-        return (
-            f"Read {read}.",
-            *[f"Columns not used: {', '.join(unused)}."] * bool(unused),
-            *table.notes,
-            *table.number_notes,
-        )
 
-    def cells(self, role: str) -> np.ndarray | None:
-        if role not in self.roles:
-            return None
-        self.used[self.roles[role]] = role
-        return self.table.cells[self.roles[role]]
+def _audit(cast: Cast, flags: Flags | None) -> dict[str, str]:
+    """Why each column without a part does not matter. One that may matter gets a warning, or stops the reading."""
+    scene, reasons = Scene(cast, flags), {}
+    for column in cast.free():
+        action, what, cure = verdict_on(scene, column)
+        advice = f"{cure} If it does not matter, give {naming('ignore', column.key)}.".strip()
+        if action is Action.ASK:
+            raise InputError(f"{cast.table.source}: the column {column} {what}. {advice}")
+        if action is Action.WARN:
+            cast.doubts.append(f"The column {column} is not used, and {what}. {advice}")
+        reasons[column.key] = what if action is Action.PASS else f"in doubt, since it {what}"
+    return reasons
 
-    def numbers(self, role: str) -> Reals | None:
-        return None if self.cells(role) is None else self.table.numbers(self.roles[role])
 
-    def way(self, *options: tuple[str, ...]) -> str:
-        """The first part of the one option that the table has. Dates give way to a column of times."""
-        present = [roles for roles in options if set(roles) <= self.roles.keys()]
-        present = [roles for roles in present if roles[0] != "start"] or present
-        if len(present) == 1:
-            return present[0][0]
-        if present:
-            names = " or ".join(" and ".join(repr(self.roles[role]) for role in roles) for roles in present)
-            raise InputError(
-                f"{self.table.source} is ambiguous: the times may be {names}. "
-                f"Choose with {naming(present[-1][0])}, or {naming('time')}."
-            )
-        missing = next(role for role in options[0] if role not in self.roles)
-        names = ", ".join(map(repr, list(self.table.cells)[:20]))
-        raise InputError(
-            f"{self.table.source} has no column for the {missing} among {names}. Name it with {naming(missing)}."
-        )
+def _remarks_on_survivors(table: Table) -> list[str]:
+    return [
+        f"Row {row} ({text[:80]!r}) is not used, and may tell of units that had not failed. "
+        "Give those rows of their own."
+        for row, what, text in table.left_out
+        if what in ("above the table", "a note", "a comment")
+        and speaks_of_survival(text)
+        and any(map(str.isdigit, text))
+    ][:3]
 
-    def events(self, ongoing: np.ndarray | None, sign: str) -> Any:
-        """The flags; or failing those, `ongoing`, the rows that `sign` shows to be suspensions."""
-        cells = self.cells("event")
-        if cells is None:
-            if self.request.failed is not None:
-                raise InputError(
-                    f"{self.table.source} has no column of flags for `failed` to apply to. "
-                    f"Name it with {naming('event')}."
+
+def _alike(key: str, cells: Iterable[object]) -> list[str]:
+    """Labels that differ only in case or spaces are likely to be one."""
+    spellings: dict[str, list[str]] = {}
+    for label in dict.fromkeys(map(shown, dict.fromkeys(cells))):
+        spellings.setdefault("".join(label.casefold().split()), []).append(label)
+    pairs = [" and ".join(map(repr, labels)) for labels in spellings.values() if len(labels) > 1]
+    listed = "; ".join(pairs[:5] + ["..."] * (len(pairs) > 5))
+    return [f"In {key!r}, labels that differ only in case or spaces were kept apart: {listed}."] * bool(pairs)
+
+
+def _degradation(reader: Reader) -> Degradation:
+    """A long table, or a column of times and one column for each unit."""
+    cast, table, resolution = reader.cast, reader.table, reader.cast.request.resolution
+    with table.locating(reader.keys):
+        time = reader.times("time").values
+        if cast.has("level"):
+            return Degradation(time, reader.numbers("level"), reader.labels("unit"), resolution)
+        units = []
+        for column in (column for column in cast.free("numbers") if column.name.text != "unnamed 0"):
+            if column.name.has(known.CONDITIONS) or column.name.time_rank > 1:
+                raise cast.question(
+                    f"the column {column} may be a unit's levels, or a condition",
+                    f"Give {naming('ignore', column.key)}, or rename it",
                 )
-            return None if ongoing is None else ~ongoing
-        event, rule = flags.events(self.roles["event"], cells, self.request.failed)
-        self.used[self.roles["event"]] = f"event ({rule})"
-        if ongoing is not None:
-            columns.require(
-                "event",
-                cells,
-                ~(ongoing & (event == 1)),
-                f"that is a failure, yet {sign} says that the unit has not failed",
-            )
-        return event
+            units += [column.key] * (not column.name.has(known.TOTALS | known.STATISTICS - {"n", "standard"}))
+        if not units:
+            raise cast.lacks("level")
+        levels = [table.numbers(key) for key in units]
+    reader.parts |= dict.fromkeys(units, "the levels of one unit each")
+    for key, level in zip(units, levels, strict=True):
+        with table.locating(reader.keys | {"level": key}):
+            Degradation(time, level, [key] * len(time), resolution)
+    names = np.repeat(np.array(units, object), len(time))
+    return Degradation(np.tile(time, len(units)), np.ravel(levels), names, resolution)
 
-    def times(self, role: str) -> tuple[Reals, Any]:
-        if role == "start":
-            return self.days_in_service()
-        self.cells(role)
-        name = self.roles[role]
-        text = self.table.text(name)
-        if text is None or "+\n" not in "\n".join(text) + "\n":
-            return self.table.numbers(name), self.events(None, "")
-        self.used[name] = f"{role} (+ is a suspension)"
-        ongoing = np.array([cell.endswith("+") for cell in text])
-        bare = np.array(
-            [cell[:-1].rstrip() if marked else cell for cell, marked in zip(text, ongoing, strict=True)], object
-        )
-        return self.table.numbers(name, bare), self.events(ongoing, "the + after its time")
 
-    def days_in_service(self) -> tuple[Reals, Any]:
-        names, as_of = [self.roles["start"], self.roles["end"]], self.request.as_of
-        order = self.table.date_order(names)
-        start, end = (dates.days(name, self.table.cells[name], order) for name in names)
-        self.used |= {names[0]: "start", names[1]: "end (times are in days)"}
-        self.roles["time"] = names[1]
-        columns.require("start", start, ~np.isnan(start), "every unit needs its date")
-        ongoing = np.isnan(end)
-        if as_of is None:
-            columns.require(
-                "end",
-                end,
-                ~ongoing,
-                f"for units still working, give the date of the records with {option('as_of', 'DATE')}",
-            )
-        else:
-            try:
-                end[ongoing] = dates.days("as_of", np.array([as_of], object), order or dates.proven_order([as_of]))[0]
-            except InputError:
-                raise InputError(f"as_of must be a date such as 2024-12-31, not {as_of!r}.") from None
-        columns.require("end", self.table.cells[names[1]], end >= start, "the unit ends before it starts")
-        return end - start, self.events(ongoing, "the missing date")
-
-    def counts(self) -> Reals | None:
-        count = self.numbers("count")
-        if (
-            count is not None
-            and len(count) > 3
-            and "count" not in self.request.named
-            and np.array_equal(count, np.arange(1, len(count) + 1))
-        ):
-            name = self.roles["count"]
-            raise InputError(
-                f"{self.table.source}: the column {name!r} is ambiguous: counts, or row numbers. "
-                f"Give --count {name} or --count none (count= in Python)."
-            )
-        return count
-
-    def lifetimes(self) -> Lifetimes:
-        way = self.way(("time",), ("lower", "upper"), ("start", "end"))
-        if way == "lower":
-            for role in self.roles.keys() & {"event", "cause"}:
-                raise InputError(
-                    f"{self.table.source}: the column {self.roles[role]!r} cannot go with intervals. "
-                    f"Give --{role} none."
-                )
-            lower, upper = (np.asarray(self.numbers(role)) for role in ("lower", "upper"))
-            # As in R, a missing lower end is a unit found failed at its first inspection.
-            lower[np.isnan(lower) & np.isfinite(upper)] = 0.0
-            return Lifetimes.from_intervals(lower, upper, **self.details())
-        time, event = self.times(way)
-        cause: Any = self.cells("cause")
-        if cause is not None:
-            cause = [None if isinstance(cell, str) and cell.lower() in MISSING else cell for cell in cause]
-        return Lifetimes(time, event, cause=cause, **self.details())
-
-    def details(self) -> dict[str, Any]:
-        self.used |= dict.fromkeys(self.covariates.values(), "covariates")
-        covariates = {name: self.table.values(column) for name, column in self.covariates.items()}
-        return {"count": self.counts(), "entry": self.numbers("entry"), "covariates": covariates}
-
-    def recurrences(self) -> Recurrences:
-        way = self.way(("time",), ("gap",), ("start", "end"))
-        time, event = self.times(way)
-        if (count := self.counts()) is not None:
-            columns.require("count", count, count == 1, "a repairable unit needs one row for each failure")
-        data = (Recurrences.from_gaps if way == "gap" else Recurrences)(time, event, self.cells("unit"))
-        unused = [name for name in self.table.cells if name not in self.used]
-        if data.unit is None and unused and not data._was_sorted and "unit" not in self.request.named:
-            raise InputError(
-                f"{self.table.source}: the times do not rise, so {unused[0]!r} may name several units. "
-                f"Give {naming('unit')}, or --unit none."
-            )
-        return data
-
-    def degradation(self) -> Degradation:
-        """A long table, or a column of times and one column for each unit."""
-        self.way(("time",))
-        time, resolution = np.asarray(self.numbers("time")), self.request.resolution
-        if "level" in self.roles or "unit" in self.roles:
-            self.way(("level",))
-            return Degradation(time, self.numbers("level"), self.cells("unit"), resolution)
-        others = (name for name in self.table.cells if name not in self.used and plain(name) != "unnamed 0")
-        units = [name for name in others if holds(self.table, name, "numbers")]
-        self.way(("time",) if units else ("level",))
-        self.used |= dict.fromkeys(units, "the levels of one unit each")
-        levels = [self.table.numbers(name) for name in units]
-        for name, level in zip(units, levels, strict=True):
-            with self.table.locating(self.roles | {"level": name}):
-                Degradation(time, level, [name] * len(time), resolution)
-        return Degradation(
-            np.tile(time, len(units)), np.ravel(levels), np.repeat(np.array(units, object), len(time)), resolution
-        )
-
-    def lots(self) -> Lots:
-        self.way(ROLES[Lots])
-        links, load, failures = map(self.numbers, ROLES[Lots])
-        self.used |= dict.fromkeys(self.covariates.values(), "factors")
-        return Lots(links, load, failures, {name: self.table.cells[column] for name, column in self.covariates.items()})
+def _lots(reader: Reader) -> Lots:
+    covariates = reader.cast.covariates
+    with reader.table.locating(reader.keys):
+        links, load, failures = map(reader.numbers, ROLES[Lots])
+        reader.parts |= dict.fromkeys(covariates.values(), "factors")
+        return Lots(links, load, failures, {name: reader.table.labels(key) for name, key in covariates.items()})

@@ -1,165 +1,185 @@
-"""Which column plays which part."""
+"""Which column plays which part, for each kind of records."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Callable
 
 import numpy as np
 
-from ...errors import InputError, unknown
-from ..columns import is_missing
+from ...errors import InputError
 from ..degradation import Degradation
 from ..lifetimes import Lifetimes
 from ..lots import Lots
 from ..recurrences import Recurrences
-from .dates import looks_like_date
-from .dialect import option
-from .flags import looks_like_flags
-from .names import hints_at, is_heading, is_named
-from .numbers import LOOKS_NUMERIC, MISSING
+from . import vocabulary as known
+from .cast import ROLES, Cast
+from .date_roles import cast_dates, refuse_dates_alone
+from .names import DESCRIBED, MENTION, OTHER_TIME
+from .paired_roles import cast_bounds, cast_lists
+from .request import NO_COLUMN, naming
+from .survey import Column
 from .table import Table
 
-# In the order in which they claim a column whose name hints at several. Causes are used only when asked for.
-ROLES: dict[type, tuple[str, ...]] = {
-    Lifetimes: ("start", "end", "lower", "upper", "entry", "count", "time", "event"),
-    Recurrences: ("start", "end", "gap", "count", "time", "event", "unit"),
-    Degradation: ("time", "level", "unit"),
-    Lots: ("links", "load", "failures"),
-}
-# As the column of a part, it says that there is none.
-NO_COLUMN = "none"
-_FLAGS = ("time", "event", "count", "unit", "cause")
+_SURPYVAL_NAMES = frozenset({"x", "xl", "xr", "c", "n", "t", "tl", "tr", "i"})
 
 
-def naming(role: str) -> str:
-    return option(role, "COLUMN") if role in _FLAGS else f"--column {role}=COLUMN ({role}= in Python)"
+def _named_as(names: frozenset[str]) -> Callable[[Column], bool]:
+    return lambda column: column.name.text in names
 
 
-def _stem(name: str) -> str:
-    return re.sub(r" #\d+$", "", name)
+def cast_lots(cast: Cast) -> None:
+    for role in ROLES[Lots]:
+        if not cast.give(role, _named_as(known.LOTS[role]), cast.free()):
+            raise cast.lacks(role)
 
 
-def holds(table: Table, name: str, what: str) -> bool:
-    """Whether most of the first cells are dates, or numbers."""
-    cells = table.cells[name][:200]
-    if cells.dtype.kind != "O":
-        return (cells.dtype.kind == "M") == (what == "dates")
-    text = [str(cell) for cell in cells if not is_missing(cell) and str(cell).lower() not in MISSING]
-    test = (
-        looks_like_date if what == "dates" else lambda cell: LOOKS_NUMERIC.fullmatch(cell) and not looks_like_date(cell)
-    )
-    return 2 * sum(bool(test(cell)) for cell in text) > len(text)
+def cast_degradation(cast: Cast) -> None:
+    free = cast.free()
+    if not cast.table.has_header and not cast.roles and free:
+        has_units = len(free) == 3 and not free[0].is_unique
+        cast.roles |= dict(zip(("unit", "time", "level") if has_units else ("time",), free, strict=False))
+    # Several columns of that name are one unit each.
+    if len(levels := list(filter(_named_as(known.LEVEL), cast.free()))) == 1:
+        cast.give("level", lambda column: True, levels)
+    cast.give("time", lambda column: column.name.time_rank)
+    cast.give("unit", _unit_rank, [column for column in cast.free() if cast.has("level") or not column.is_unique])
+    if not cast.has("time"):
+        _cast_last_number(cast)
+    if cast.has("unit") and not cast.has("level"):
+        raise cast.lacks("level")
 
 
-def _candidates(table: Table, role: str, free: list[str], exact: bool) -> list[str]:
-    match = is_named if exact else hints_at
-    found = [name for name in free if match(_stem(name), role)]
-    if role in ("start", "end"):
-        # A column called "failed" or "failure" is the end if it holds dates.
-        found += [
-            name
-            for name in free
-            if role == "end"
-            and not exact
-            and (is_named(name, "event") or re.search("(?i)fail|panne|faill|remov|end|fin", name))
-        ]
-        # A spreadsheet's dates can be day numbers, and in a young fleet no unit may have an end yet.
-        dated = [
-            name for name in found if holds(table, name, "dates") or (exact and re.search("(?i)date|install", name))
-        ]
-        return list(dict.fromkeys(dated))
-    if role == "event":
-        return [
-            name for name in found if (exact or looks_like_flags(table.cells[name])) and not holds(table, name, "dates")
-        ]
-    if role == "unit":
-        # A column "unit" that says "hours" is the unit of time.
-        return [
-            name for name in found if not is_named(str(table.cells[name][0]), "time") or len(set(table.cells[name])) > 1
-        ]
-    if exact:
-        return [name for name in found if role != "time" or not holds(table, name, "dates") or len(table.cells) == 1]
-    return [
-        name
-        for name in found
-        if holds(table, name, "numbers") and not (role == "time" and looks_like_flags(table.cells[name], True))
-    ]
+def cast_events(cast: Cast) -> None:
+    """The parts of lifetimes or recurrences, but for the flags and the counts, which depend on them."""
+    if not cast.table.has_header and not cast.roles:
+        cast.roles |= {role: column for role, column in _by_position(cast).items() if role not in cast.closed}
+    texts = {column.name.text for column in cast.columns.values()}
+    cast.is_surpyval = "c" in texts and not texts.isdisjoint({"x", "xl"}) and texts <= _SURPYVAL_NAMES
+    cast_dates(cast)
+    cast.give("entry", lambda column: column.name.is_entry or (cast.is_surpyval and column.name.text == "tl"))
+    if cast.has("entry") and cast.roles["entry"].counts_rows and not cast.is_named("entry"):
+        cast.release("entry")
+    if not cast.has("end"):
+        cast.give("gap", lambda column: column.name.is_gap)
+        if cast.kind is Lifetimes:
+            cast_bounds(cast)
+            cast_lists(cast)
+        _cast_time(cast)
+    cast.give("unit", _unit_rank, cast.free())
+    if not cast.has_times:
+        refuse_dates_alone(cast)
+        _cast_last_number(cast)
 
 
-def assigned(table: Table, kind: type, named: dict[str, str], reserved: Sequence[str]) -> dict[str, str]:
-    """`named` has the user's choices, and `reserved` the columns that are covariates."""
-    allowed = (*ROLES[kind], *["cause"] * (kind is Lifetimes))
-    for role in named.keys() - set(allowed):
-        raise unknown(f"kind of column for {kind.__name__.lower()}", role, allowed)
-    roles = {role: table.column(name) for role, name in named.items() if name != NO_COLUMN or name in table.cells}
-    # One way of giving the times, once the user has chosen it, rules out the others.
-    ways = [{"time"}, {"gap"}, {"lower", "upper"}, {"start", "end"}]
-    chosen = any(way & roles.keys() for way in ways)
-    settled = named.keys() | {role for way in ways if chosen and not way & roles.keys() for role in way}
+def _time_rank(cast: Cast, column: Column) -> float:
+    is_year = column.name.text == "year" and np.all((column.numbers > 1900) & (column.numbers < 2100))
+    is_flag = column.is_binary and len(column.words) > 1
+    if is_year or is_flag or column.holds_dates or (column.is_time_of_day and cast.free("dates")):
+        return 0
+    # Of a start and an end, the start is no life.
+    return column.name.time_rank - 2.5 * column.name.may_be_entry
 
-    def free() -> list[str]:
-        return [name for name in table.cells if name not in (*roles.values(), *reserved)]
 
-    for exact in (True, False) if table.has_header else ():
-        for role in (role for role in ROLES[kind] if role not in settled | roles.keys()):
-            if role == "time" and not exact and any(way <= roles.keys() for way in ways):
-                continue
-            found = _candidates(table, role, free(), exact)
-            if len(found) > 1 and role != "level":
-                names = " and ".join(repr(_stem(name)) for name in found)
-                raise InputError(
-                    f"{table.source} is ambiguous: it has two columns or more for the {role}, {names}. "
-                    f"Choose one with {naming(role)}."
+def _cast_time(cast: Cast) -> None:
+    if cast.has("lower", "upper") or cast.has("gap"):
+        roles = ["gap"] if cast.has("gap") else ["lower", "upper"]
+        for column in cast.free("numbers") if cast.is_open("time") and not cast.is_named(*roles) else ():
+            if _time_rank(cast, column) > DESCRIBED:
+                raise cast.question(
+                    f"the times may be {column} or {' and '.join(repr(cast.roles[role]) for role in roles)}",
+                    f"Choose with {naming('time', column.key)}, or {naming(roles[0], cast.roles[roles[0]].key)}",
                 )
-            if len(found) == 1:
-                roles[role] = found[0]
-    if not table.has_header and not roles:
-        roles = {role: name for role, name in _by_position(table, kind, free()).items() if role not in named}
-    if kind is not Lots and not any(way <= roles.keys() for way in ways):
-        numeric = [
-            name for name in free() if holds(table, name, "numbers") and not looks_like_flags(table.cells[name], True)
+        return
+    if not cast.give("time", lambda column: _time_rank(cast, column)) and not cast.has("failures"):
+        # Bad cells may have made the column look like text, and the error should name one of them.
+        spoilt = [column for column in cast.free("text", "empty") if not column.holds_units]
+        cast.give("time", lambda column: column.name.time_rank > DESCRIBED, spoilt)
+    if cast.has("entry"):
+        cast.give("time", lambda column: column.name.only(known.FINISH))
+    time = cast.roles.get("time")
+    if time is not None and time.name.text == "t" and not cast.is_named("time") and not cast.has("failures"):
+        # T may be a temperature, which has few values.
+        for column in filter(_could_be_life, cast.free("numbers")):
+            if len(time.words) < len(column.words):
+                raise cast.question(f"the times may be {time} or {column}", f"Choose with {naming('time')}")
+
+
+def _could_be_life(column: Column) -> bool:
+    name = column.name
+    is_other = name.is_identifier or name.has(known.CONDITIONS | known.DESCRIPTIONS | known.WEIGHT) or name.may_be_entry
+    is_other |= name.count_rank > 1 or name.lists_suspensions or name.is_status or name.has(known.DATE | {"year"})
+    return not is_other and not (column.is_code and len(column.words) < len(column.cells)) and not column.counts_rows
+
+
+def _cast_last_number(cast: Cast) -> None:
+    """A column of no known name is the time only if nothing else could be, and nothing suggests that it is not."""
+    if not cast.is_open("time"):
+        raise cast.lacks("upper" if cast.has("lower") else "time")
+    free = cast.free()
+    if len(cast.columns) == len(free) == 1 and not (free[0].name.is_identifier and free[0].counts_rows):
+        cast.roles["time"] = free[0]
+        return
+    numbers = list(filter(_could_be_life, cast.free("numbers")))
+    if len(numbers) > 1:
+        numbers = [
+            item for item in numbers if not (item.name.count_rank and item.is_whole and np.nanmin(item.numbers) < 10)
         ]
-        if len(table.cells) == 1 or (
-            len(numeric) == 1 and not is_heading(numeric[0]) and not roles.keys() & {"lower", "upper"}
-        ):
-            roles["time"] = (numeric or list(table.cells))[0]
-    if "event" in allowed and "event" not in named.keys() | roles.keys() and not {"lower", "upper"} <= roles.keys():
-        for name in (name for name in free() if looks_like_flags(table.cells[name], varied=True)):
-            raise InputError(
-                f"{table.source}: the column {name!r} may be the event flags. Name them with {naming('event')}, "
-                f"or give --event none."
-            )
-    return roles
+    has_rival = any(item.name.time_rank >= MENTION and not item.holds_units for item in free if item not in numbers)
+    if len(numbers) != 1 or has_rival or numbers[0].name.count_rank or cast.has("lower"):
+        raise cast.lacks("time")
+    (column,) = numbers
+    if column.looks_serial:
+        raise cast.lacks("time", f" The numbers in {column} look like identifiers.")
+    if column.name.time_rank == OTHER_TIME and cast.kind is Recurrences:
+        raise cast.lacks("time", f" By its name, {column} is not the age of a unit.")
+    cast.roles["time"] = column
+    if column.name.time_rank == OTHER_TIME or column.name.has(known.STRENGTHS) or column.name.has_other_unit:
+        cast.doubts.append(
+            f"{column} was taken as the time, since no other column can be. If it is, say so with "
+            f"{naming('time', column.key)}."
+        )
 
 
-def _by_position(table: Table, kind: type, names: list[str]) -> dict[str, str]:
+def _unit_rank(column: Column) -> float:
+    if column.holds_units or column.kind in ("dates", "empty") or not column.name.unit_rank:
+        return 0
+    # The unit's name comes again with each of its rows, and that of a work order does not.
+    return column.name.unit_rank + 0.5 * column.name.has(known.UNIT) + 4 * (not column.is_unique)
+
+
+def _by_position(cast: Cast) -> dict[str, Column]:
     """Without a header, only the layouts that cannot be taken for another."""
-    first = table.cells[names[0]] if names else np.empty(0)
-    has_units = len(names) == 3 and len(set(first)) < len(first)
-    if kind is Degradation and names:
-        return dict(zip(("unit", "time", "level") if has_units else ("time",), names, strict=False))
-    flags = [name for name in names if looks_like_flags(table.cells[name])]
-    numeric = [name for name in names if name not in flags and holds(table, name, "numbers")]
-    if kind is Recurrences and len(names) == 3 and names[2] in flags and names[1] in numeric:
-        return dict(zip(("unit", "time", "event"), names, strict=True))
-    if kind is not Lots and len(flags) == len(numeric) == 1 and (kind is Lifetimes or len(names) == 2):
+    free = cast.free()
+    flags = [column for column in free if column.may_be_flags]
+    numeric = [column for column in free if column not in flags and column.kind == "numbers"]
+    if cast.kind is Recurrences and len(free) == 3 and free[2] in flags and free[1] in numeric:
+        return dict(zip(("unit", "time", "event"), free, strict=True))
+    if len(flags) == len(numeric) == 1 and (cast.kind is Lifetimes or len(free) == 2):
         return {"time": numeric[0], "event": flags[0]}
-    if len(names) > 1 and len(flags) + len(numeric) > 1:
+    if len(free) > 1 and len(flags) + len(numeric) > 1:
         raise InputError(
-            f"{table.source} has no header, so its columns are ambiguous. Name them by number, "
+            f"{cast.table.source} has no header, so its columns are ambiguous. Name them by number, "
             f"as in --time 1 --event 2 --count 3."
         )
     return {}
 
 
 def likely_kind(table: Table, named: dict[str, str]) -> type:
-    def found(role: str) -> list[str]:
-        if role in named:
-            return [table.column(named[role])] if named[role] != NO_COLUMN else []
-        return _candidates(table, role, list(table.cells), exact=True)
+    columns = [Column(table, key) for key in table.cells]
 
-    if all(map(found, ROLES[Lots])):
+    def found(role: str, test: Callable[[Column], bool]) -> list[Column]:
+        if role in named:
+            return [Column(table, table.column(named[role]))] if named[role] != NO_COLUMN else []
+        return list(filter(test, columns))
+
+    def names_units(column: Column) -> bool:
+        # A column such as "pump" may give the type of each unit, unless the rows have ends of observation.
+        rank = 0 if column.holds_units else column.name.unit_rank
+        return rank == 1 or (rank == 3 and (has_ends or column.name.has(known.UNIT)))
+
+    if all(found(role, _named_as(known.LOTS[role])) for role in ROLES[Lots]):
         return Lots
-    if found("level"):
+    if found("level", _named_as(known.LEVEL)):
         return Degradation
-    repeated = any(len(set(table.cells[name])) < len(table.cells[name]) for name in found("unit"))
-    return Recurrences if found("gap") or repeated else Lifetimes
+    has_ends = any(column.name.may_be_status and column.words & known.ENDED for column in columns)
+    repeated = any(len(set(column.cells.tolist())) < len(column.cells) for column in found("unit", names_units))
+    gaps = found("gap", lambda column: column.name.is_gap and column.kind == "numbers")
+    return Recurrences if gaps or repeated else Lifetimes

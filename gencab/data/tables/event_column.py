@@ -1,0 +1,191 @@
+"""Which column holds the flags, and which the counts."""
+
+import numpy as np
+
+from ...errors import InputError, RowError
+from ..recurrences import Recurrences
+from . import vocabulary as known
+from .cast import Cast
+from .date_roles import is_failure_date
+from .dialect import option
+from .flags import FAILURES, Context, Flags, direction_of, flags_of, has_legend, quoted
+from .request import naming
+from .states import State, state_of
+from .survey import Column
+
+_MOST_FLAGS = 12
+
+
+def context_of(cast: Cast, column: Column, told: bool = True) -> Context:
+    """Without `told`, what the user said of the flags is left out."""
+    return Context(
+        repairable=cast.kind is Recurrences,
+        failed=cast.request.failed if told else None,
+        stated=cast.request.flags if told else {},
+        remarks=tuple(
+            item.text for item in cast.table.left_out if item.what in ("above the table", "a note", "a comment")
+        ),
+        surpyval=cast.is_surpyval and column.name.text == "c",
+        headless=not cast.table.has_header,
+        has_bounds=cast.has("lower"),
+    )
+
+
+def spoken_states(cast: Cast, column: Column) -> dict[str, State]:
+    if column.kind != "text":
+        return {}
+    return {word: state for word in column.words if (state := state_of(word, cast.kind is Recurrences)) is not None}
+
+
+def flag_rank(cast: Cast, column: Column) -> int:
+    """How surely the column holds the flags, from its name and from its values."""
+    name, spoken = column.name, spoken_states(cast, column)
+    values, states = column.words - {""}, set(spoken.values())
+    if (cast.is_surpyval and name.text == "c") or has_legend(column, context_of(cast, column)):
+        return 5
+    if values & {"<", ">"} and values <= {"<", ">", "=", "+"}:
+        return 4
+    if column.kind == "dates":
+        return int(is_failure_date(column) and "no date" in column.dated_words and not cast.has("end"))
+    if (
+        name.has(known.DESCRIPTIONS | known.CONDITIONS | known.EXCLUSION)
+        and not name.may_be_status
+        and not name.is_mode
+    ):
+        return 0
+    if name.is_mode and not name.is_status:
+        says_more = State.SUSPENDED in states or bool(
+            values & (known.NO_CAUSE | {"s", "c"} if "f" in values else known.NO_CAUSE)
+        )
+        return 2 * (says_more or State.PLANNED in states)
+    is_few = len(column.words) <= _MOST_FLAGS
+    if name.is_status and (
+        column.kind != "numbers" or column.is_code or (is_few and not column.is_unique and name.has(known.STATUS))
+    ):
+        return 5 if column.kind != "empty" or not direction_of(name) or name.has(known.EVENT) else 0
+    is_plain = column.may_be_flags and bool(values)
+    if direction_of(name) is not None and is_plain and not name.time_words:
+        return 4 if name.text not in ("e", "d") or "t" in {item.name.text for item in cast.roles.values()} else 0
+    if name.may_be_status and (spoken or (is_plain and not name.only(known.MARKER - {"f", "s", "c"}))):
+        return 4 if name.has(known.STATUS | known.EVENT) or name.is_work_type else 3
+    if name.has(known.REASON) and spoken:
+        return 3
+    # Whatever its name, a column of such words is the flags. Left and right may be sides, though.
+    says_it = len(spoken) == len(values) > 0 and not values <= {
+        "left",
+        "right",
+        "links",
+        "rechts",
+        "ok",
+        "good",
+        "active",
+        "cm",
+        "io",
+    }
+    return 3 * ((says_it and (not column.has_blanks or State.SUSPENDED in states)) or values == {"f", "s"})
+
+
+def cast_flags(cast: Cast) -> Flags | None:
+    """Of the columns that may hold the flags, the likeliest whose values all have a meaning."""
+    column, is_told = cast.roles.get("event"), cast.request.failed is not None or bool(cast.request.flags)
+    has_lists = cast.has("failures")
+    if column is None and cast.is_open("event") and not has_lists:
+        candidates = [*cast.free(), *filter(None, [cast.roles.get("cause")])]
+        ranks = {item: flag_rank(cast, item) for item in candidates}
+        ranked = sorted((item for item in candidates if ranks[item]), key=lambda item: -ranks[item])
+        if is_told:
+            told = (cast.request.failed or frozenset()) | cast.request.flags.keys()
+            holders = [item for item in candidates if told & item.words and item.may_be_flags]
+            ranked = [item for item in ranked if told & item.words] or ranked or holders[: len(holders) == 1]
+        clear = [item for item in ranked if _tells_apart(cast, item)]
+        column = next(iter(clear or ranked), None)
+    if column is None:
+        if is_told:
+            raise InputError(
+                f"{cast.table.source} has no column of flags for `failed` or `flags` to apply to. "
+                f"Name it with {naming('event')}."
+            )
+        return None
+    if (
+        not _is_explained(cast, column)
+        and column.is_constant
+        and column.kind == "text"
+        and not column.name.is_status
+        and "event" not in cast.request.named
+    ):
+        return None
+    cast.roles["event"] = column
+    with cast.table.locating({}):
+        flags = flags_of(column, context_of(cast, column))
+    if flags.is_assumed:
+        _check_direction(cast, flags)
+    if flags.doubt:
+        cast.doubts.append(
+            f"{flags.doubt} It was read so: {flags.rule()}. To say otherwise, give {option('failed', 'VALUE')}."
+        )
+    return flags
+
+
+def explained(cast: Cast, column: Column, told: bool = True) -> Flags | None:
+    try:
+        return flags_of(column, context_of(cast, column, told))
+    except InputError:
+        return None
+
+
+def _is_explained(cast: Cast, column: Column) -> bool:
+    return explained(cast, column) is not None
+
+
+def _tells_apart(cast: Cast, column: Column) -> bool:
+    flags = explained(cast, column)
+    return (
+        flags is not None
+        and set(flags.meanings.values()) != {State.FAILED}
+        and not flags.is_assumed
+        and len(column.words) > 1
+    )
+
+
+def _check_direction(cast: Cast, flags: Flags) -> None:
+    """Survivors are the oldest units of a test. If custom would make those its only failures, custom is wrong here."""
+    time = cast.roles.get("time")
+    if time is None or np.isnan(time.numbers).any():
+        return
+    failed = np.isin(flags.states(flags.column.cells[: len(time.numbers)]), FAILURES)
+    if cast.kind is Recurrences or failed.all() or not failed.any() or np.count_nonzero(~failed) < 2:
+        return
+    is_one_end = np.ptp(time.numbers[failed]) == 0 and np.ptp(time.numbers[~failed]) > 0
+    if is_one_end and time.numbers[failed][0] > time.numbers[~failed].max():
+        row = int(failed.argmax())
+        cell = flags.column.head[row]
+        with cast.table.locating({}):
+            raise RowError(
+                flags.column.key,
+                row,
+                f"is {cell!r}, which is usually a failure, but here marks only the longest time, as a survivor's flag "
+                f"would. Name the value of a failure with {option('failed', 'VALUE')}.",
+            )
+
+
+def cast_count(cast: Cast) -> None:
+    def rank(column: Column) -> int:
+        own = 2 if cast.is_surpyval and column.name.text == "n" else column.name.count_rank
+        return own if own == 2 or column.is_whole else 0
+
+    if cast.has("failures"):
+        return
+    column = cast.give("count", rank)
+    if column is None or "count" in cast.request.named:
+        return
+    cure = f"Give --count {quoted(column.key)} or --count none (count= in Python)"
+    is_rising = column.name.only(known.COUNTED | known.EQUIPMENT) and np.all(np.diff(column.numbers) > 0)
+    if is_rising or (column.counts_rows and column.numbers[0] == 1):
+        raise cast.question(f"the column {column} may be counts, or row numbers", cure)
+    if rank(column) == 1 and column.name.has(known.FREQUENCY):
+        # A frequency may be in hertz, and N may be a number of cycles.
+        least = np.nanmin(column.numbers)
+        if column.words <= {"50", "60", "400"} or (least >= 1000 and column.is_unique):
+            raise cast.question(f"the column {column} may be counts, or a measurement", cure)
+    elif rank(column) == 1 and not column.name.only(known.COUNTED):
+        cast.doubts.append(f"{column} was taken as the number of units in each row. If it is not, give --count none.")
