@@ -12,6 +12,7 @@ from ..data.observations import Observations
 from ..data.records import Records
 from ..data.recurrences import Recurrences
 from ..data.rounding import grid_of, rounded
+from ..data.tables.memory import within_memory
 from ..data.tables.reading import Reading, read_table, warned_records
 from ..data.tables.request import Request
 from ..data.tables.table import is_table
@@ -42,7 +43,9 @@ def read(source: Any, model: str | Model | None = None, **options: Any) -> Any:
 def reading_of(source: Any, model: str | Model | None, options: dict[str, Any]) -> Reading:
     found = None if model is None else registry.model(model)
     request = Request.of(options | {"covariates": options.get("covariates") or list(getattr(found, "_transforms", ()))})
-    return read_table(request.table(source), None if found is None else found._data_type, request)
+    table = request.table(source)
+    with within_memory(table.source):
+        return read_table(table, None if found is None else found._data_type, request)
 
 
 def as_records(model: Model, data: Any) -> Any:

@@ -10,7 +10,11 @@ MOST_ROWS = 5_000_000
 MOST_COLUMNS = 2000
 MOST_CELLS = 25_000_000
 MOST_UNPACKED_BYTES = 512 * 2**20
-WORKBOOK_MEMORY = 2 * 2**30
+MOST_ROW_CHARACTERS = 4_000_000
+# With the file itself, the libraries and the work on the cells, this keeps a whole fit under 2 GB.
+MOST_CELL_BYTES = 640 * 2**20
+PARSER_MEMORY = 1536 * 2**20
+PARSER_SECONDS = 120
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "none": "\0"}
 

@@ -17,11 +17,14 @@ from ...words import plural
 from .. import columns
 from . import dates, numbers
 from .dialect import MOST_BYTES, Dialect
+from .formats import is_parquet, is_workbook, refuse_other_formats
 from .grid import LeftOut, located, stray_notes
+from .memory import within_memory
 from .names import plain
+from .parquet import parquet_columns
 from .stray_rows import stray_rows
 from .text import text_grid
-from .workbook import is_workbook, workbook_grid
+from .workbook import workbook_grid
 
 BLANK_GROUP = "(blank)"
 _ODD_SPACE = re.compile(r"[^\S \t\n]")
@@ -245,7 +248,14 @@ def load_table(
             raise InputError("The data is empty: there are no columns.")
         columns.same_length(**cells)
         return _frame_table("The table", cells, dialect, skipped)
-    name, content = _content(source)
-    grid = (workbook_grid if is_workbook(content) else text_grid)(name, content, dialect)
-    found = located(grid, dialect, named, skipped)
+    with within_memory("The file"):
+        name, content = _content(source)
+    with within_memory(name):
+        if is_parquet(content):
+            cells, notes = parquet_columns(name, content, dialect)
+            return replace(_frame_table(name, cells, dialect, skipped), notes=notes)
+        refuse_other_formats(name, content)
+        grid = (workbook_grid if is_workbook(content) else text_grid)(name, content, dialect)
+        del content
+        found = located(grid, dialect, named, skipped)
     return Table(name, dialect=dialect, delimiter=grid.delimiter, **found._asdict())

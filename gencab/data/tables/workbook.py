@@ -1,70 +1,70 @@
-"""xlsx, xls and ods workbooks as a grid of cells."""
+"""xlsx, xlsm, xlsb, xls and ods workbooks as a grid of cells."""
 
-import io
-import json
-import subprocess
-import sys
-import zipfile
-from pathlib import Path
-from typing import Any
+from contextlib import closing
 
 import numpy as np
 
 from ...errors import InputError, unknown
-from .dialect import MOST_CELLS, MOST_UNPACKED_BYTES, WORKBOOK_MEMORY, Dialect, check_size, option
+from .dialect import MOST_CELLS, Dialect, check_size, option
+from .formats import PROTECTED
 from .grid import Grid
+from .memory import GridBuilder
 from .numbers import Typed
+from .parser import parsed_apart
+from .sheet_marks.marks import Area, column_letters
 
-_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_MOST_SECONDS = 120
-
-
-def is_workbook(content: bytes) -> bool:
-    return content.startswith((_ZIP, _COMPOUND))
+_MOST_LISTED = 5
 
 
-def _check_unpacked(source: str, content: bytes) -> None:
-    try:
-        size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist())
-    except (zipfile.BadZipFile, ValueError, OSError, NotImplementedError, OverflowError):
-        raise InputError(f"{source} is a damaged workbook.") from None
-    if size > MOST_UNPACKED_BYTES:
-        raise InputError(f"{source} unpacks to {size >> 20:,} MB, and the limit is {MOST_UNPACKED_BYTES >> 20} MB.")
-
-
-def _cell(value: Any) -> str:
+def _cell(value: str | float) -> str:
     if isinstance(value, str):
         return value.strip()
-    if isinstance(value, bool):
-        return str(value).lower()
     return Typed(int(value) if float(value).is_integer() and abs(value) < 1e15 else value)
 
 
+def _copy_down(cells: np.ndarray, filled: np.ndarray, merged: list[Area]) -> None:
+    """A row with nothing of its own stays empty: it only makes the record above it taller, and is not another."""
+    has_data = np.asarray(filled.any(axis=1))
+    for top, left, bottom, _ in merged:
+        if top < len(cells) and left < cells.shape[1]:
+            below = slice(top + 1, bottom + 1)
+            # As a slice, since NumPy would make a plain str of a lone Typed.
+            cells[below, left][has_data[below] & ~filled[below, left]] = cells[top : top + 1, left]
+
+
+def _hidden_note(what: str, spans: list[tuple[int, int]], has_data: np.ndarray) -> list[str]:
+    hidden = np.zeros(len(has_data), bool)
+    for first, last in spans:
+        hidden[first : last + 1] = True
+    places = np.flatnonzero(hidden & has_data)
+    names = [str(place + 1) if what == "row" else column_letters(place) for place in places[:_MOST_LISTED].tolist()]
+    more = f" and {len(places) - len(names):,} more" * (len(places) > len(names))
+    return [f"Read although hidden: {what}{'s' * (len(places) > 1)} {', '.join(names)}{more}."] * bool(names)
+
+
 def workbook_grid(source: str, content: bytes, dialect: Dialect) -> Grid:
-    """Read in another process under a cap on memory: a tiny file can ask the parser for billions of cells."""
-    if content.startswith(_ZIP):
-        _check_unpacked(source, content)
-    script = Path(__file__).with_name("workbook_process.py")
-    command = [sys.executable, "-P", str(script), json.dumps([dialect.sheet, WORKBOOK_MEMORY, MOST_CELLS])]
-    try:
-        done = subprocess.run(command, input=content, capture_output=True, timeout=_MOST_SECONDS, check=True)
-    except (subprocess.CalledProcessError, subprocess.TimeoutExpired):
-        limits = f"{MOST_CELLS:,} cells, {WORKBOOK_MEMORY >> 30} GB of memory and {_MOST_SECONDS} seconds"
-        raise InputError(f"{source} is damaged, or passes the limit of {limits}.") from None
-    found = json.loads(done.stdout)
-    if "error" in found:
-        raise InputError(f"{source} cannot be read as a workbook: {found['error']}")
-    if "rows" not in found:
-        if dialect.sheet is not None:
-            raise unknown("sheet", dialect.sheet, found["sheets"])
-        raise InputError(
-            f"{source} has data on the sheets {', '.join(found['candidates'])}. "
-            f"Choose one with {option('sheet', 'NAME')}."
-        )
-    rows = found["rows"]
-    check_size(source, len(rows), len(rows[0]) if rows else 0)
-    grid = np.fromiter((_cell(value) for row in rows for value in row), object).reshape(len(rows), -1 if rows else 0)
+    builder = GridBuilder(source, _cell)
+    with closing(parsed_apart(source, content, "workbook_process", dialect.sheet, MOST_CELLS)) as messages:
+        found = next(messages)
+        if "protected" in found:
+            raise InputError(f"{source} {PROTECTED}")
+        if "sheet" not in found:
+            if dialect.sheet is not None:
+                raise unknown("sheet", dialect.sheet, found["sheets"])
+            raise InputError(
+                f"{source} has data on the sheets {', '.join(found['candidates'])}. "
+                f"Choose one with {option('sheet', 'NAME')}."
+            )
+        check_size(source, found["height"], found["width"])
+        for values in messages:
+            builder.add(values, np.full(len(values) // found["width"], found["width"], np.int32))
+    cells = builder.cells()
     others = [repr(name) for name in found["sheets"] if name != found["sheet"]]
     notes = [f"Read the sheet {found['sheet']!r}, and not {', '.join(others)}."] * bool(others)
+    if found["merged"] or found["hidden rows"] or found["hidden columns"]:
+        filled = cells != ""
+        notes += _hidden_note("row", found["hidden rows"], filled.any(axis=1))
+        notes += _hidden_note("column", found["hidden columns"], filled.any(axis=0))
+        _copy_down(cells, filled, found["merged"])
     # As with semicolons, a number that is stored as text may be written in any country's way.
-    return Grid(source, grid, np.arange(1, len(rows) + 1), ";", tuple(notes))
+    return Grid(source, cells, np.arange(1, len(cells) + 1), ";", tuple(notes))

@@ -1,57 +1,125 @@
-"""A script: reads a workbook from stdin, and prints one of its sheets as JSON."""
+"""Runs in the parser's process: the shape of one sheet of a workbook, and then its cells a block of rows at a time."""
 
-import contextlib
 import io
-import json
-import sys
-from typing import Any
+import zipfile
+from collections.abc import Callable, Iterator
+from datetime import time, timedelta
+from functools import partial
+from itertools import chain, islice, repeat
+from typing import TYPE_CHECKING, Any
+
+from python_calamine import CalamineError, CalamineWorkbook, PasswordError
+
+if TYPE_CHECKING:
+    from .sheet_marks import marks, ods, xls, xlsb, xlsx
+else:
+    from sheet_marks import marks, ods, xls, xlsb, xlsx
+
+UNREADABLE = "cannot be read as a workbook"
+_BLOCK_CELLS = 50_000
+_SAMPLED_ROWS = 200
 
 
-def _has_data(rows: list[list[Any]]) -> bool:
+def _marks_reader(content: bytes) -> Callable[[str], marks.Marks]:
+    if not content.startswith(b"PK"):
+        return partial(xls.marks_of, content)
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    names = archive.namelist()
+    kind = ods if "content.xml" in names else xlsb if any(name.endswith("workbook.bin") for name in names) else xlsx
+    return partial(kind.marks_of, archive)
+
+
+def _rows(sheet: Any) -> Iterator[list[Any]]:
+    """From A1: calamine gives the empty rows above the data, but not the empty columns to its left."""
+    if sheet.end is not None:
+        for row in sheet.iter_rows():
+            yield [""] * (sheet.end[1] + 1 - len(row)) + row
+
+
+def _has_data(sheet: Any, marks_of: Callable[[str], marks.Marks]) -> bool:
     def is_value(cell: Any) -> bool:
-        return not isinstance(cell, str) or cell.strip()[:1].isdigit()
+        return not isinstance(cell, str) or cell.strip().lstrip("<>= ")[:1].isdigit()
 
-    return sum(any(map(is_value, row)) for row in rows[:200]) >= 2
+    top = sheet.start[0] if sheet.start else 0
+    rows = {
+        row
+        for row, cells in enumerate(islice(_rows(sheet), top, top + _SAMPLED_ROWS), top)
+        if any(map(is_value, cells))
+    }
+    return len(rows) >= 2 or len(rows | marks_of(sheet.name).texts.keys()) >= 2
 
 
-def _sheet(wanted: str | int | None, most_cells: int) -> dict[str, Any]:
-    from python_calamine import CalamineWorkbook
+def _plain(value: Any) -> str | float:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, timedelta):
+        return marks.duration_text(value.total_seconds())
+    if isinstance(value, time):
+        return marks.duration_text(3600 * value.hour + 60 * value.minute + value.second + value.microsecond / 1e6)
+    return value if isinstance(value, int) else str(value)
 
-    book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
-    names = book.sheet_names
 
-    def rows_of(name: str) -> list[list[Any]]:
-        sheet = book.get_sheet_by_name(name)
-        if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > most_cells:
-            raise MemoryError
-        return sheet.to_python(skip_empty_area=False)
+def _blocks(sheet: Any, texts: dict[int, dict[int, str]], height: int, width: int) -> Iterator[list[str | float]]:
+    block: list[Any] = []
+    for place, row in enumerate(islice(chain(_rows(sheet), repeat([])), height)):
+        start = len(block)
+        block += row
+        block += [""] * (width - len(row))
+        if place in texts:
+            for column, text in texts[place].items():
+                block[start + column] = text
+        if len(block) >= _BLOCK_CELLS or place == height - 1:
+            yield [value if type(value) is float or type(value) is str else _plain(value) for value in block]
+            block = []
 
-    if wanted is None:
-        candidates = [name for name in names if _has_data(rows_of(name))] if len(names) > 1 else []
-        candidates = candidates or names[:1]
-    else:
+
+def _sheet_messages(content: bytes, wanted: str | int | None, most_cells: int) -> Iterator[Any]:
+    book, marks_of = CalamineWorkbook.from_filelike(io.BytesIO(content)), _marks_reader(content)
+    names, sheet = book.sheet_names, None
+    if wanted is not None:
         candidates = [name for name in names if name.casefold() == str(wanted).casefold()]
         candidates = candidates or [name for place, name in enumerate(names, start=1) if str(place) == str(wanted)]
+    else:
+        candidates = []
+        for name in names if len(names) > 1 else ():
+            if _has_data(other := book.get_sheet_by_name(name), marks_of):
+                sheet = None if candidates else other
+                candidates.append(name)
+            del other
+        candidates = candidates or names[:1]
+    if not names:
+        raise ValueError("it has no sheet")
     if len(candidates) != 1:
-        return {"sheets": names, "candidates": candidates}
-    return {"sheets": names, "sheet": candidates[0], "rows": rows_of(candidates[0])}
+        yield {"sheets": names, "candidates": candidates}
+        return
+    sheet = sheet or book.get_sheet_by_name(candidates[0])
+    found, (bottom, right) = marks_of(sheet.name), sheet.end or (-1, -1)
+    height = max(bottom, max(found.texts, default=-1)) + 1
+    width = max(right, max(chain.from_iterable(found.texts.values()), default=-1)) + 1
+    yield {
+        "sheets": names,
+        "sheet": sheet.name,
+        "height": height,
+        "width": width,
+        "merged": found.merged + [(*first, *last) for first, last in sheet.merged_cell_ranges or ()],
+        "hidden rows": found.hidden_rows,
+        "hidden columns": found.hidden_columns,
+    }
+    if 0 < height * width <= most_cells:
+        yield from _blocks(sheet, found.texts, height, width)
 
 
-def main() -> None:
-    wanted, memory, most_cells = json.loads(sys.argv[1])
-    # Windows has no such limit, and macOS may refuse it.
-    with contextlib.suppress(ImportError, ValueError, OSError):
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
+def messages(content: bytes, wanted: str | int | None, most_cells: int) -> Iterator[Any]:
     try:
-        found = _sheet(wanted, most_cells)
-    except MemoryError:
-        raise
-    except Exception as error:
-        found = {"error": str(error)}
-    sys.stdout.write(json.dumps(found, default=str))
-
-
-if __name__ == "__main__":
-    main()
+        yield from _sheet_messages(content, wanted, most_cells)
+    except PasswordError:
+        yield {"protected": True}
+    except CalamineError as error:
+        is_zipped = content.startswith(b"PK")
+        if not is_zipped and xls.is_protected(content):
+            yield {"protected": True}
+        elif is_zipped and "cell error" in str(error):
+            # One error that it does not know, such as #SPILL!, makes calamine give up the sheet.
+            yield from _sheet_messages(xlsx.with_errors_as_text(content), wanted, most_cells)
+        else:
+            raise

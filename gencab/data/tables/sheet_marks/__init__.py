@@ -1,0 +1,1 @@
+"""What a sheet holds that calamine does not report. This runs in the parser's process, without gencab."""
