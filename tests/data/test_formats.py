@@ -96,6 +96,11 @@ def test_an_error_or_unsaved_formula_is_never_blank(cell, text):
     assert sheet_grid(xlsx("", rows)).cells.tolist() == [["", "", ""], ["", "5", text], ["", "6", "7"]]
 
 
+def test_a_saved_blank_does_not_hide_an_unsaved_formula():
+    rows = '<row><c><v>1</v></c><c t="str"><f>""</f><v/></c><c><f>A1</f><v/></c></row>'
+    assert sheet_grid(xlsx(rows)).cells.tolist() == [["1", "", "=A1"]]
+
+
 def test_shared_and_array_formulas_beyond_the_last_value():
     rows = (
         '<row><c><f t="shared" si="0" ref="A1:A2">LOG10(D1)+$D$1&amp;"D1"</f></c>'
@@ -402,6 +407,7 @@ def test_a_fault_in_a_large_file_is_named_by_row(content, message):
 
 def test_equal_cells_are_shared_and_distinct_ones_are_counted(monkeypatch):
     monkeypatch.setattr(memory, "MOST_CELL_BYTES", 2**20)
+    monkeypatch.setattr("gencab.data.tables.text._SMALL_BYTES", 0)
     cells = grid_of("time\n" + "100000\n" * 50_000).cells
     assert cells[1, 0] is cells[-1, 0]
     with pytest.raises(InputError, match="limit of 1 MB of memory"):

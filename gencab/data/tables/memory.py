@@ -67,8 +67,8 @@ class CellBudget:
 class GridBuilder:
     """Takes rows a block at a time, and stops at the first block that passes a limit."""
 
-    def __init__(self, source: str, as_cell: Callable[[Any], str] | None = None) -> None:
-        self._source, self._as_cell, self._budget = source, as_cell, CellBudget(source)
+    def __init__(self, source: str, as_cell: Callable[[Any], str] | None = None, share: bool = True) -> None:
+        self._source, self._as_cell, self._share, self._budget = source, as_cell, share, CellBudget(source)
         self._blocks: list[tuple[np.ndarray, np.ndarray]] = []
         self._height = self._width = 0
 
@@ -78,7 +78,8 @@ class GridBuilder:
         check_size(self._source, height, width)
         self._budget.spend(_POINTER_BYTES * (height * width - self._height * self._width))
         self._height, self._width = height, width
-        self._blocks.append((self._budget.shared(values, self._as_cell), widths))
+        cells = self._budget.shared(values, self._as_cell) if self._share else np.fromiter(values, object, len(values))
+        self._blocks.append((cells, widths))
 
     def cells(self) -> np.ndarray:
         """Short rows are filled with empty cells."""

@@ -15,6 +15,9 @@ from .dialect import Dialect, check_size
 from .grid import Grid
 from .memory import GridBuilder
 
+# Sharing equal cells doubles the time, and a file of this size fits in memory without it.
+_SMALL_BYTES = 16 * 2**20
+
 
 class _Block(NamedTuple):
     """Rows one after another, with the length and the number of each."""
@@ -80,7 +83,7 @@ def text_grid(source: str, content: bytes, dialect: Dialect) -> Grid:
     if declared := re.match(r'"?sep=([^"\n])"?\n', first):
         delimiter, first = delimiter or declared[1], first[declared.end() - 1 :]
     delimiter = delimiter or likely_delimiter(source, first, dialect)
-    builder, rows = GridBuilder(source), []
+    builder, rows = GridBuilder(source, share=len(content) > _SMALL_BYTES), []
     for block in _blocks(source, chain([first], texts), delimiter):
         builder.add(list(map(str.strip, block.cells)), block.widths)
         rows.append(block.rows)

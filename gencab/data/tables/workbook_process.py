@@ -121,5 +121,7 @@ def messages(content: bytes, wanted: str | int | None, most_cells: int) -> Itera
         elif is_zipped and "cell error" in str(error):
             # One error that it does not know, such as #SPILL!, makes calamine give up the sheet.
             yield from _sheet_messages(xlsx.with_errors_as_text(content), wanted, most_cells)
+        elif "detect file format" in str(error):
+            raise ValueError("it is damaged") from None
         else:
             raise

@@ -10,9 +10,11 @@ from .marks import UNKNOWN_FORMULA, UNNAMED_ERROR, Marks, column_letters, column
 from .parts import elements, local, pieces_of_rows, related_part, walk
 
 _TRUE = ("1", "true")
-_FORMULA_END = rb"<(?:/(?:\w+:)?f\s*|(?:\w+:)?f\b[^>]*/)>"
-_UNSAVED = re.compile(_FORMULA_END + rb"(?!<(?:\w+:)?v>[^<\s])")
-_SAVED_ZERO = re.compile(_FORMULA_END + rb"<(?:\w+:)?v>0<")
+_FORMULA = rb"<f\b[^<>]*(?:/>|>[^<]*</f\s*>)"
+_BLANK_FORMULA = re.compile(_FORMULA + rb"(?!<v>[^<\s])")
+# As Excel writes a formula that gives empty text.
+_SAVED_BLANK = re.compile(b't="str">' + _FORMULA + rb"<v(?:/>|></v>)")
+_SAVED_ZERO = re.compile(_FORMULA + rb"<v>0<")
 _HIDDEN = re.compile(rb"""hidden\s*=\s*["'][1t]""")
 # Quoted text is matched first, so that it is passed over.
 _REFERENCE = re.compile(r""""[^"]*"|'[^']*'|(?<![\w.])(\$?)([A-Z]{1,3})(\$?)(\d+)(?![\w(!])""")
@@ -112,8 +114,14 @@ def _may_have_marks(piece: bytes, clocks: set[str], awaits_calculation: bool) ->
         return True
     if clocks and re.search(rf"""s\s*=\s*["'](?:{"|".join(clocks)})["']""".encode(), piece):
         return True
-    has_formulas = b"<f" in piece or b":f" in piece
-    return has_formulas and bool(_UNSAVED.search(piece) or (awaits_calculation and _SAVED_ZERO.search(piece)))
+    if b":f" in piece:
+        piece = re.sub(rb"(</?)[\w.-]+:", rb"\1", piece)
+    if b"<![CDATA[" in piece:
+        return True
+    blanks = len(_BLANK_FORMULA.findall(piece))
+    if blanks and blanks > len(_SAVED_BLANK.findall(piece)):
+        return True
+    return awaits_calculation and bool(_SAVED_ZERO.search(piece))
 
 
 def marks_of(archive: ZipFile, name: str) -> Marks:
