@@ -75,7 +75,16 @@ def likely_delimiter(source: str, text: str, dialect: Dialect) -> str:
     if best == "," and _one_column_with_commas(source, lines, {row[0] for row in tried[","] if len(row) == 1}, dialect):
         return NO_DELIMITER
     spaced = [line.split() for line in lines if _STARTS_AS_VALUE.match(line)]
-    if best in (NO_DELIMITER, ",") and spaced and all(len(row) > 1 and "," not in row[0][-1:] for row in spaced):
+    # A header of several cells that has no space shows that spaces part nothing.
+    is_headed = best == "," and any(
+        len(row) > 1 and " " not in ",".join(row) and any(map(is_heading, row)) for row in tried[","][:30]
+    )
+    if (
+        best in (NO_DELIMITER, ",")
+        and not is_headed
+        and spaced
+        and all(len(row) > 1 and "," not in row[0][-1:] for row in spaced)
+    ):
         one_cell = all(_is_one_measure(" ".join(row)) or row[1:] == ["+"] for row in spaced)
         found = sum(_is_datum(cell) for row in spaced for cell in row)
         if not one_cell and found > values[best] - (best == NO_DELIMITER):

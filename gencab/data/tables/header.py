@@ -3,10 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
+from .dates import looks_like_date
 from .dialect import option
 from .names import MENTION, is_heading, name_of, plain
 from .numbers import MISSING, is_faulty
@@ -18,65 +20,59 @@ _SEARCHED_ROWS = 40
 Row = list[str]
 
 
+class _Form(NamedTuple):
+    """What rows of data look like: the values that most have, and their number of cells."""
+
+    values: set[tuple[int, bool]]
+    width: float
+
+
 class _Top:
-    """The first rows of a grid."""
+    """The first rows of a grid. `values` has, for each, the places of its values and whether each is a date."""
 
     def __init__(self, cells: np.ndarray, numbers: np.ndarray, named: Collection[str]) -> None:
         self.rows: list[Row] = cells[: 2 * _SEARCHED_ROWS].tolist()
         self.numbers, self.count = numbers, min(len(cells), _SEARCHED_ROWS)
         self.wanted = {plain(name) for name in named if not name.isdecimal()}
-        self.valued = [{place for place, cell in enumerate(row) if cell and is_value(cell)} for row in self.rows]
+        self.values = [
+            {(place, looks_like_date(cell)) for place, cell in enumerate(row) if cell and is_value(cell)}
+            for row in self.rows
+        ]
         self.filled = [sum(map(bool, row)) for row in self.rows]
-        # Three rows with values, one after another, are data. A title may hold a date or a number, but seldom so many.
-        runs = (
-            k
-            for k in range(self.count)
-            if all(self.valued[k : k + 3])
-            and (self.filled[k] >= np.median(self.filled[k : k + 9]) or self.valued[k] == self.valued[k : k + 2][-1])
-            and not any(self.known(later) > 1 for later in range(k, min(k + 12, self.count)) if self._is_new(later, k))
-        )
-        self.body = next(runs, next((k for k in range(self.count) if self.valued[k]), self.count))
-        below = self.valued[self.body : self.body + 9]
-        counts = Counter(place for places in below for place in places)
-        self.value_columns = {place for place, count in counts.items() if 2 * count >= sum(map(bool, below))}
-        self.width = float(np.median(self.filled[self.body : self.body + 9] or [1]))
 
-    def _is_new(self, later: int, start: int) -> bool:
-        """Whether a wide row of names lies below, so that the rows from `start` are a block of facts about the file."""
-        return (
-            not self.valued[later]
-            and self.filled[later] > self.filled[start]
-            and self.rows[later] not in self.rows[:start]
-        )
+    def form(self, start: int) -> _Form:
+        """Of the rows with values from `start` on."""
+        rows = [k for k in range(start, len(self.rows)) if self.values[k]][:9]
+        counts = Counter(value for k in rows for value in self.values[k])
+        width = float(np.median([self.filled[k] for k in rows] or self.filled[-1:]))
+        return _Form({value for value, count in counts.items() if 2 * count > len(rows)}, width)
 
     def known(self, k: int) -> int:
-        row = self.rows[k]
-        if self.valued[k] and is_value(next(filter(None, row))):
-            return 0
-        return sum(is_heading(cell) or plain(cell) in self.wanted for cell in row if cell and not is_value(cell))
+        """How many of its cells are names of columns. Units may be named by their numbers, but not the first column."""
+        cells = list(filter(None, self.rows[k]))
+        names = sum(is_heading(cell) or plain(cell) in self.wanted for cell in cells if not is_value(cell))
+        is_data = any(self.is_data(k, self.form(start)) for start in (k + 1, max(k - 9, 0)))
+        is_last = k == len(self.rows) - 1 and k > 0
+        return 0 if is_value(cells[0]) or is_data or is_last else names
 
-    def is_data(self, k: int) -> bool:
-        """Whether it has values where the rows of data do, and is about as full."""
-        return bool(self.valued[k]) and self.value_columns <= self.valued[k] and self.filled[k] >= self.width - 1
+    def is_data(self, k: int, form: _Form) -> bool:
+        return bool(form.values) and form.values <= self.values[k] and self.filled[k] >= form.width - 1
 
-    def is_spoilt_data(self, k: int) -> bool:
+    def is_spoilt_data(self, k: int, form: _Form) -> bool:
         """Whether a row without the usual values has cells that only data would."""
-        row, later = self.rows[k], [other for other in self.rows[k + 1 :] if other != self.rows[k]]
-        if self.valued[k] & self.value_columns and self.filled[k] >= self.width:
+        row = self.rows[k]
+        is_full = self.filled[k] >= form.width
+        if self.values[k] & form.values and is_full:
             return True
-        for place in (place for place in self.value_columns if row[place]):
-            cell = row[place]
+        for cell in filter(None, (row[place] for place, _ in form.values)):
             is_flag = len(row) == 1 and state_of(word_of(cell)) is not None and not cell.lower().endswith("s")
-            if cell.lower() in MISSING - {"-"} or is_faulty(cell) or is_flag or cell.strip("?-") == "" == cell[1:]:
+            is_number = is_full and cell.lstrip("~<>")[:1].isdigit() and " " not in cell
+            if is_flag or is_number or is_faulty(cell) or cell.lower() in MISSING - {"-"} or not cell.strip("?"):
                 return True
-            if cell.lstrip("~<>")[:1].isdigit() and " " not in cell and self.filled[k] >= self.width:
-                return True
-        recurring = (
-            cell and not is_value(cell) and any(other[p] == cell for other in later) for p, cell in enumerate(row)
-        )
-        return (
-            any(recurring) and not self.known(k) and not any(name_of(cell).is_status and len(cell) > 3 for cell in row)
-        )
+        if self.known(k) or any(len(cell) > 3 and name_of(cell).is_status for cell in row):
+            return False
+        later = [other for other in self.rows[k + 1 :] if other != row]
+        return any(cell and any(other[place] == cell for other in later) for place, cell in enumerate(row))
 
     def touches(self, k: int) -> bool:
         """Whether the next row follows with no empty one between."""
@@ -90,72 +86,93 @@ def header_rows(
     source: str, cells: np.ndarray, numbers: np.ndarray, given: int | None, named: Collection[str]
 ) -> tuple[list[int], int, list[str]]:
     """The places of the header's rows, that of the first row of data, and any doubt about them."""
-    if not len(cells):
+    if given == 0 or not len(cells):
         return [], 0, []
     if given is not None:
         place = int(np.searchsorted(numbers, given))
-        if given and given not in numbers[place : place + 1]:
+        if given not in numbers[place : place + 1]:
             raise InputError(f"{source}: row {given} is empty, so it is not the header.")
-        has_units = given and place + 1 < len(cells) and _is_units(cells[place + 1].tolist())
-        return ([place, place + 1][: 1 + has_units], place + 1 + has_units, []) if given else ([], 0, [])
+        rows = [place, place + 1][: 1 + (place + 1 < len(cells) and _is_units(cells[place + 1].tolist()))]
+        return rows, rows[-1] + 1, []
     top, doubts = _Top(cells, numbers, named), []
-    # The data starts at its first row, whatever bad cells lie between that and a clean run.
-    start = next((k for k in range(top.body) if top.is_data(k) and not top.known(k)), top.body)
-    known = [top.known(k) for k in range(start)]
-    if (
-        start < top.count
-        and top.known(start)
-        and len(top.valued[start]) < max(map(len, top.valued[start + 1 :]), default=0)
-    ):
-        # Units may be named by their numbers.
-        known.append(top.known(start))
-    elif start < top.count and top.known(start) and top.valued[start] != top.valued[start:][:2][-1]:
-        known.append(top.known(start))
-    elif not any(known) and start + 1 < top.body and top.known(top.body - 1):
-        # A lone number above the header, such as a year.
-        known = [top.known(k) for k in range(top.body)] if sum(map(top.is_data, range(top.body))) == 1 else known
-    if any(known):
-        place = max(range(len(known)), key=lambda k: (top.filled[k] >= top.width / 2 and known[k], top.filled[k], k))
-        wider = [k for k in range(place + 1, start) if top.filled[k] > top.filled[place] and not top.is_spoilt_data(k)]
-        place = wider[-1] if wider and top.filled[place] < top.width and not top.touches(place) else place
-        if top.filled[place] == 1 and top.width > 1 and wider:
-            place = wider[-1]
-    else:
-        first = start
-        while first and top.is_spoilt_data(first - 1):
-            first -= 1
-        place = first - 1
-        # A title is narrower than the table, whose header may lack only the name of an index.
-        if place < 0 or top.filled[place] < top.width - (not top.rows[place][0]):
-            is_half = place > 0 and top.touches(place - 1) and _completes(top.rows[place - 1], top.rows[place])
-            if not is_half or top.filled[place - 1] < 2:
-                return [], first, []
-        if top.width == 1 and place and top.touches(place - 1) and not _is_units(top.rows[place]):
-            if top.mentions_time(place - 1) and not top.mentions_time(place):
-                place -= 1
-            elif not top.mentions_time(place):
+    found = _by_names(top)
+    if found is None:
+        found, first = _by_form(top)
+        if found is None:
+            return [], first, []
+        has_rival = found and top.form(first).width == 1 and top.touches(found - 1) and not _is_units(top.rows[found])
+        if has_rival and not top.mentions_time(found):
+            # Of two lines above one column, the second may be the name or a bad value.
+            if top.mentions_time(found - 1):
+                found -= 1
+            else:
                 doubts.append(
-                    f"Row {numbers[place]} ({max(top.rows[place])[:40]!r}) was taken as the header. "
+                    f"Row {numbers[found]} ({max(top.rows[found])[:40]!r}) was taken as the header. "
                     f"If it is another row, give {option('header', 'ROW')}."
                 )
-    rows = _both_rows(top, place)
+    rows = _both_rows(top, found)
     return rows, rows[-1] + 1, doubts
 
 
-def _both_rows(top: _Top, place: int) -> list[int]:
-    row = top.rows[place]
-    if top.touches(place) and not top.valued[place + 1] and top.rows[place + 1] != row:
-        below = top.rows[place + 1]
-        if _is_units(below) or (
-            top.filled[place + 1] > 1 and not top.is_spoilt_data(place + 1) and _continues(row, below)
+def _by_names(top: _Top) -> int | None:
+    """The row with the most known names, unless there is data above it or it is only a title."""
+    ranks = {}
+    for k in (k for k in range(top.count) if top.known(k) and top.rows[k] not in top.rows[:k]):
+        form = top.form(k + 1)
+        above = sum(top.is_data(other, form) for other in range(k))
+        # One such row may be a title, as a year is.
+        if (
+            (any(top.values) and not any(top.values[k + 1 :]))
+            or above > 1
+            or (above and not top.mentions_time(k) and top.known(k) < 2)
         ):
+            break
+        following = range(k + 1, next((j for j in range(k + 1, top.count) if top.is_data(j, form)), k))
+        wider = [j for j in following if top.filled[j] > top.filled[k] and not top.is_spoilt_data(j, form)]
+        is_title = wider and top.filled[k] < form.width and (top.filled[k] == 1 or not top.touches(k))
+        is_title = is_title or (
+            form.width == 1 and len(following) and not top.touches(k) and top.touches(following[-1])
+        )
+        if not is_title and (top.filled[k] > 1 or form.width < 2 or (form.width == 2 and top.mentions_time(k))):
+            ranks[k] = top.known(k), top.filled[k], k
+    return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def _by_form(top: _Top) -> tuple[int | None, int]:
+    """The line of text above the data, if it is as wide as the data; and the first row of that."""
+    # Three rows with values, one after another, are data. A title may hold a date or a number, but seldom so many.
+    runs = (
+        k
+        for k in range(top.count)
+        if all(top.values[k : k + 3]) and (top.is_data(k, top.form(k)) or top.filled[k] >= top.form(k).width)
+    )
+    run = next(runs, next((k for k in range(top.count) if top.values[k]), min(1, top.count - 1)))
+    form = top.form(run)
+    first = next((k for k in range(run) if top.is_data(k, form)), run)
+    while first and top.is_spoilt_data(first - 1, form):
+        first -= 1
+    place = first - 1
+    if place < 0:
+        return None, first
+    # The header may lack the name of an index, or of a column that is named in the row above.
+    is_half = (
+        place and top.touches(place - 1) and top.filled[place - 1] > 1 and _completes(*top.rows[place - 1 : first])
+    )
+    return place if is_half or top.filled[place] >= form.width - (not top.rows[place][0]) else None, first
+
+
+def _both_rows(top: _Top, place: int) -> list[int]:
+    row, form = top.rows[place], top.form(place + 1)
+    if top.touches(place) and not top.values[place + 1] and (below := top.rows[place + 1]) != row:
+        is_names = top.filled[place + 1] > 1 and not top.is_spoilt_data(place + 1, form) and _continues(row, below)
+        if is_names or _is_units(below):
             return [place, place + 1]
-    if place and top.touches(place - 1) and not top.valued[place - 1]:
-        above = top.rows[place - 1]
-        if _is_units(row) and top.filled[place - 1] >= top.filled[place] and (top.width > 1 or top.known(place - 1)):
+    if place and top.touches(place - 1) and not top.values[place - 1]:
+        above, count = top.rows[place - 1], top.filled[place - 1]
+        if _is_units(row) and count >= top.filled[place] and (form.width > 1 or top.known(place - 1)):
             return [place - 1, place]
         repeats = len(set(filter(None, row))) < top.filled[place]
-        if top.filled[place - 1] > 1 and not re.search("[=:#]", "".join(above)) and (_completes(above, row) or repeats):
+        if count > 1 and not re.search("[=:#]", "".join(above)) and (repeats or _completes(above, row)):
             return [place - 1, place]
     return [place]
 

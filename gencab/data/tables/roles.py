@@ -74,8 +74,9 @@ def _time_rank(cast: Cast, column: Column) -> float:
     is_flag = column.is_binary and len(column.words) > 1
     if is_year or is_flag or column.holds_dates or (column.is_time_of_day and cast.free("dates")):
         return 0
+    rank = column.name.time_rank or MENTION * column.has_time_units
     # Of a start and an end, the start is no life.
-    return column.name.time_rank - 2.5 * column.name.may_be_entry
+    return rank - 2.5 * column.name.may_be_entry
 
 
 def _cast_time(cast: Cast) -> None:

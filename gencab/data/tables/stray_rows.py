@@ -1,6 +1,8 @@
 """Rows among the data that are none: totals, footnotes and repeated headers."""
 
+import math
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
@@ -10,17 +12,22 @@ from ...errors import RowError
 from ...kernels.arrays import Reals
 from . import vocabulary as known
 from .dates import looks_like_date
-from .names import plain
-from .numbers import is_faulty, parsed, proven_mark, shown
+from .names import name_of, plain
+from .numbers import LOOKS_NUMERIC, is_faulty, parsed, proven_mark, shown
 from .states import state_of, word_of
 from .times import looks_like_time
 
 # Labels are sought this many columns from the left, and in every column this many rows from the end.
 _LABEL_COLUMNS, _LAST_ROWS = 4, 30
 _STEMS = sorted({word[:4] for word in known.TOTALS} | {"page ", "seite ", "gina "})
+_SUMS = frozenset({"total", "totals", "subtotal", "summe", "zwischensumme", "gesamt"})
 _BESIDE_TOTALS = (
-    known.JOINERS | known.TOTALS | {"grand", "sub", "sous", "overall", "all", "general", "deviation", "dev"}
+    known.TOTALS | known.COUNTED | {"grand", "sub", "sous", "overall", "all", "general", "deviation", "dev"}
 )
+_PAGE = re.compile(r"(page|seite|p[aá]gina) \d+( ?(of|/|von|de|sur) ?\d+)?", re.IGNORECASE)
+_SAMPLE = 200
+# Nobody types the sum of a longer column without a label.
+_MOST_SUMMED = 10_000
 
 
 class Strays(NamedTuple):
@@ -37,7 +44,8 @@ class _Rows:
     def __init__(self, cells: Sequence[np.ndarray], numbers: np.ndarray) -> None:
         self.cells, self.numbers, self.count = cells, numbers, len(numbers)
         self.left_out: dict[int, str] = {}
-        self._values: dict[int, Reals] = {}
+        self.labelled: set[int] = set()
+        self._parsed: dict[int, Reals] = {}
 
     def __getitem__(self, place: int) -> list[str]:
         return [shown(column[place]) for column in self.cells]
@@ -45,42 +53,63 @@ class _Rows:
     def follows_gap(self, place: int) -> bool:
         return place > 0 and self.numbers[place] > self.numbers[place - 1] + 1
 
-    def usual(self, column: int) -> list[str]:
-        return [shown(cell) for place, cell in enumerate(self.cells[column][:50]) if place not in self.left_out]
+    def _others(self, column: int, place: int) -> list[str]:
+        """The first cells of a column, without this row and those that are or may be summaries."""
+        first = range(min(self.count, _SAMPLE))
+        return [
+            shown(self.cells[column][k])
+            for k in first
+            if k != place and k not in self.left_out and k not in self.labelled
+        ]
 
     def lacks_a_cell(self, place: int) -> bool:
         """Whether it is blank where the rows of data never are."""
-        blanks = (column for column, cell in enumerate(self[place]) if not cell)
-        return any(len(usual := self.usual(column)) > 2 and usual.count("") <= (place < 50) for column in blanks)
+        blanks = (self._others(column, place) for column, cell in enumerate(self[place]) if not cell)
+        return any(len(others) > 1 and all(others) for others in blanks)
 
-    def values(self, column: int) -> Reals:
-        if column not in self._values:
+    def displaces_a_value(self, place: int, label: str) -> bool:
+        others = list(filter(None, self._others(self[place].index(label), place)))
+        return 2 * sum(map(is_value, others)) > len(others)
+
+    def _numbers(self, column: int) -> Reals:
+        if column not in self._parsed:
             text = [shown(cell) for cell in self.cells[column]]
-            mark = proven_mark(text[:2000]) or "."
-            numeric = np.array([cell if _PLAIN[mark].fullmatch(cell) else "" for cell in text], object)
+            plain_ones = np.array([cell if LOOKS_NUMERIC.fullmatch(cell) else "" for cell in text], object)
             try:
-                self._values[column] = parsed("", numeric, mark)
+                self._parsed[column] = parsed("", plain_ones, proven_mark(text[:2000]) or ".")
             except RowError:
-                self._values[column] = np.full(self.count, np.nan)
-        return self._values[column]
+                self._parsed[column] = np.full(self.count, np.nan)
+            self._parsed[column][list(self.left_out)] = np.nan
+        return self._parsed[column]
 
-    def sums_up(self, place: int, means: bool = True) -> bool:
-        """Whether one of its numbers is the sum or the mean of those above: all, or since the last such row."""
-        block = max((other + 1 for other in self.left_out if other < place), default=0)
-        for column in (column for column, cell in enumerate(self[place]) if cell[:1].isdigit()):
-            values = self.values(column)[: place + 1].copy()
-            values[[other for other in self.left_out if other < place]] = np.nan
-            for above in (part[np.isfinite(part)] for part in (values[:-1], values[block:-1])):
-                if len(above) < (1 if means else 3) or (not means and np.count_nonzero(above) < 3):
-                    continue
-                if abs(above.sum() - values[-1]) <= 1e-9 * abs(values[-1]):
-                    return True
-                if means and abs(above.mean() - values[-1]) <= 2e-3 * abs(values[-1]):
-                    return True
+    def sums_up(self, place: int, is_labelled: bool = True) -> bool:
+        """Whether each of its numbers is the sum, or with a label the mean, of all above or of the last block."""
+        earlier = [other for other in self.left_out if other < place]
+        verdicts = []
+        for column in (column for column, cell in enumerate(self[place]) if LOOKS_NUMERIC.fullmatch(cell)):
+            numbers = self._numbers(column)[: place + 1].copy()
+            numbers[earlier] = np.nan
+            parts = (part[np.isfinite(part)] for part in (numbers[:-1], numbers[max(earlier, default=0) : -1]))
+            verdicts.append(any(_is_summary_of(numbers[-1], part, is_labelled) for part in parts))
+        return bool(verdicts) and all(verdicts)
+
+
+def _is_summary_of(value: float, above: Reals, is_labelled: bool) -> bool:
+    if np.count_nonzero(above) < (1 if is_labelled else 3):
         return False
+    is_mean = is_labelled and (math.isclose(value, above.mean(), rel_tol=2e-3) or value == len(above))
+    return is_mean or math.isclose(value, above.sum(), rel_tol=1e-9)
 
 
-_PLAIN = dict.fromkeys(".,", re.compile(r"-?\d[\d.,\s']*"))
+def _label_of(row: Sequence[str]) -> tuple[str, bool]:
+    """The row's first text, if it names a statistic; and whether that is a total or a mean."""
+    label = next((cell for cell in row if cell and not is_value(cell)), "")
+    name = name_of(label)
+    rest = name.words - name.time_words - _BESIDE_TOTALS
+    # A subtotal may name its group.
+    if name.has(known.TOTALS) and (not rest or (name.has(_SUMS) and len(rest) <= 3)):
+        return label, True
+    return label * (name.has(known.STATISTICS) and rest <= known.STATISTICS), False
 
 
 def stray_rows(
@@ -96,31 +125,36 @@ def stray_rows(
             if rows[place] == list(header):
                 left_out[place] = "a repeat of a row above the data"
     last = _footnotes(rows)
-    for place in sorted({*_labelled(cells), *range(max(last - _LAST_ROWS, 0), last)} - left_out.keys()):
-        row = [cell for cell in rows[place] if cell]
-        label = next((cell for cell in row if not is_value(cell)), "")
-        words, is_bare = set(plain(label).split()), sum(not is_value(cell) for cell in row) == 1
+    suspects = sorted({*_labelled(cells), *range(max(last - _LAST_ROWS, 0), last)} - left_out.keys())
+    labels = {place: _label_of(rows[place]) for place in suspects}
+    rows.labelled = {place for place, (label, _) in labels.items() if label}
+    uses = Counter(label for label, _ in labels.values())
+    # The summaries that end the table.
+    tail = next(
+        (place + 1 for place in range(last - 1, -1, -1) if place not in rows.labelled and place not in left_out), 0
+    )
+    has_total = any(labels[place][1] for place in rows.labelled if place >= tail)
+    for place in suspects:
+        row, (label, is_total) = list(filter(None, rows[place])), labels[place]
         if row and re.match(r"#(?!\d)", row[0]) and not is_faulty(row[0]) and not any(map(is_value, row)):
             left_out[place] = "a comment"
-        elif re.fullmatch(r"(?i)(page|seite|p[aá]gina) \d+( ?(of|/|von|de|sur) ?\d+)?", " ".join(row)):
+        elif _PAGE.fullmatch(" ".join(row)):
             left_out[place] = "a page number"
-        elif words & known.TOTALS and len(words - _BESIDE_TOTALS) <= 3:
-            ends = not words - _BESIDE_TOTALS and all(_is_summary(rows[other]) for other in range(place, last)[:9])
-            if (is_bare and ends) or rows.lacks_a_cell(place) or _displaces(rows, place, label) or rows.sums_up(place):
-                left_out[place] = "a total or a mean"
-            elif not words - _BESIDE_TOTALS and row[0] == label:
+        elif label and place and (is_total or place >= tail):
+            is_alone = uses[label] == 1 and sum(not is_value(cell) for cell in row) == 1 and row[0] == label
+            is_closing = place >= tail and is_alone and (has_total or rows.follows_gap(tail))
+            is_short = (is_total or is_alone) and rows.lacks_a_cell(place)
+            if is_closing or is_short or rows.displaces_a_value(place, label) or (is_total and rows.sums_up(place)):
+                left_out[place] = "a total or a mean" if is_total else "a summary"
+            elif is_total and is_alone:
                 doubtful[place] = "may be a total"
-        elif words & known.STATISTICS and is_bare and len(words) < 4 and place > 1:
-            beside = place - 1 in left_out or (place + 1 < last and _is_summary(rows[place + 1]))
-            if rows.follows_gap(place) or rows.lacks_a_cell(place) or (beside and _is_summary(row)):
-                left_out[place] = "a summary"
-    if last - 1 not in left_out and last > 3 and all(not cell or is_value(cell) for cell in rows[last - 1]):
-        apart = rows.follows_gap(last - 1) or rows.lacks_a_cell(last - 1)
-        if (apart or 4 < last < 10_000) and rows.sums_up(last - 1, means=False):
-            if apart:
-                left_out[last - 1] = "a total"
-            else:
-                doubtful[last - 1] = "holds the sum of the rows above"
+    place = last - 1
+    if place not in left_out and place > 2 and all(map(is_value, filter(None, rows[place]))):
+        is_apart = rows.follows_gap(place) or rows.lacks_a_cell(place)
+        if is_apart and rows.sums_up(place, is_labelled=False):
+            left_out[place] = "a total"
+        elif 3 < place < _MOST_SUMMED and rows.sums_up(place, is_labelled=False):
+            doubtful[place] = "holds the sum of the rows above"
     return Strays(dict(sorted(left_out.items())), doubtful)
 
 
@@ -141,17 +175,6 @@ def _all_text(column: np.ndarray) -> bool:
     return all(issubclass(kind, str) for kind in set(map(type, column)))
 
 
-def _is_summary(row: Sequence[str]) -> bool:
-    label = next((cell for cell in row if cell and not is_value(cell)), "")
-    return not (known.TOTALS | known.STATISTICS).isdisjoint(plain(label).split())
-
-
-def _displaces(rows: _Rows, place: int, label: str) -> bool:
-    """Whether the label stands where the other rows have a number."""
-    usual = [cell for cell in rows.usual(rows[place].index(label)) if cell]
-    return 2 * sum(map(is_value, usual)) > len(usual)
-
-
 def _footnotes(rows: _Rows) -> int:
     """Marks the lines of text that end the table, and returns the place of the first."""
     first = rows.count
@@ -160,7 +183,7 @@ def _footnotes(rows: _Rows) -> int:
         if place in rows.left_out or not row:
             continue
         words = plain(row[0]).split()
-        is_remark = bool(words) and words[0] in known.REMARKS and not is_value(row[0]) and not _is_summary(row)
+        is_remark = bool(words) and words[0] in known.REMARKS and not is_value(row[0]) and not _label_of(row)[0]
         is_remark &= ":" in row[0] or len(words) > 1 or rows.follows_gap(place) or not any(map(is_value, row))
         is_remark |= bool(re.match(r"[*†]+\s*[^\W\d]|\(\d+ rows?\)|\w{1,3} ?= ?[^\W\d]", row[0]))
         is_prose = len(words) >= 3 or (rows.follows_gap(place) and len(rows.cells) > 1)

@@ -15,7 +15,7 @@ from .names import name_of
 from .numbers import MISSING, parsed, proven_mark, shown
 from .states import state_of, word_of
 from .table import Table
-from .times import is_clock, is_marked, looks_like_time
+from .times import has_unit, is_clock, is_marked, looks_like_time
 from .units import UNITS
 
 MARKS = frozenset({"x", "*", "+", "\N{CHECK MARK}", "\N{HEAVY CHECK MARK}", "\N{MULTIPLICATION SIGN}"})
@@ -139,6 +139,10 @@ class Column:
     @property
     def has_marks(self) -> bool:
         return any(map(is_marked, self.filled))
+
+    @property
+    def has_time_units(self) -> bool:
+        return bool(self.filled) and all(map(has_unit, self.filled[:100]))
 
     @property
     def is_time_of_day(self) -> bool:

@@ -58,6 +58,11 @@ def is_marked(cell: str) -> bool:
     return found is not None and _mark(found) != UNMARKED
 
 
+def has_unit(cell: str) -> bool:
+    found = _parts(cell)
+    return found is not None and plain(found["unit"] or "") in UNITS
+
+
 def is_clock(cell: str) -> bool:
     found = _parts(cell)
     return found is not None and found["clock"] is not None
