@@ -15,6 +15,7 @@ _BLANK_FORMULA = re.compile(_FORMULA + rb"(?!<v>[^<\s])")
 # As Excel writes a formula that gives empty text.
 _SAVED_BLANK = re.compile(b't="str">' + _FORMULA + rb"<v(?:/>|></v>)")
 _SAVED_ZERO = re.compile(_FORMULA + rb"<v>0<")
+_SAVED_RESULT = re.compile(_FORMULA + rb"<v>(?!0<)[^<\s]")
 _HIDDEN = re.compile(rb"""hidden\s*=\s*["'][1t]""")
 # Quoted text is matched first, so that it is passed over.
 _REFERENCE = re.compile(r""""[^"]*"|'[^']*'|(?<![\w.])(\$?)([A-Z]{1,3})(\$?)(\d+)(?![\w(!])""")
@@ -129,6 +130,8 @@ def marks_of(archive: ZipFile, name: str) -> Marks:
     entry = next(entry for tag, entry in book if tag == "sheet" and entry.get("name") == name)
     part = related_part(archive, "workbook.xml", next(value for key, value in entry.items() if local(key) == "id"))
     awaits_calculation = any(entry.get("fullCalcOnLoad") in _TRUE for _, entry in book)
+    # Some writers ask for it whatever they save. A result other than 0 near the top shows that early.
+    awaits_calculation = awaits_calculation and not _SAVED_RESULT.search(next(pieces_of_rows(archive.open(part))))
     clocks = _clock_styles(archive)
     if not any(_may_have_marks(piece, clocks, awaits_calculation) for piece in pieces_of_rows(archive.open(part))):
         return Marks()
