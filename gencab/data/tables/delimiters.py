@@ -75,6 +75,9 @@ def likely_delimiter(source: str, text: str, dialect: Dialect) -> str:
     if best == "," and _one_column_with_commas(source, lines, {row[0] for row in tried[","] if len(row) == 1}, dialect):
         return NO_DELIMITER
     spaced = [line.split() for line in lines if _STARTS_AS_VALUE.match(line)]
+    if not any(values.values()) and len({len(line.split()) for line in lines[-3:]}) == 1:
+        # Aligned columns, of which the first holds names.
+        spaced = [line.split() for line in lines[-3:]]
     # A header of several cells that has no space shows that spaces part nothing.
     is_headed = best == "," and any(
         len(row) > 1 and " " not in ",".join(row) and any(map(is_heading, row)) for row in tried[","][:30]

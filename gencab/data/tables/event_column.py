@@ -40,10 +40,10 @@ def spoken_states(cast: Cast, column: Column) -> dict[str, State]:
 def flag_rank(cast: Cast, column: Column) -> int:
     """How surely the column holds the flags, from its name and from its values."""
     name, spoken = column.name, spoken_states(cast, column)
-    values, states = column.words - {""}, set(spoken.values())
+    values, states = column.values, set(spoken.values())
     if (cast.is_surpyval and name.text == "c") or has_legend(column, context_of(cast, column)):
         return 5
-    if values & {"<", ">"} and values <= {"<", ">", "=", "+"}:
+    if (values & {"<", ">"} and values <= {"<", ">", "=", "+"}) or (values == {"+"} and column.has_blanks):
         return 4
     if column.kind == "dates":
         return int(is_failure_date(column) and "no date" in column.dated_words and not cast.has("end"))
@@ -82,7 +82,11 @@ def flag_rank(cast: Cast, column: Column) -> int:
         "cm",
         "io",
     }
-    return 3 * ((says_it and (not column.has_blanks or State.SUSPENDED in states)) or values == {"f", "s"})
+    return 3 * (
+        (says_it and (not column.has_blanks or State.SUSPENDED in states))
+        or values == {"f", "s"}
+        or (values == {"f", "c"} and name.may_be_status)
+    )
 
 
 def cast_flags(cast: Cast) -> Flags | None:

@@ -13,7 +13,7 @@ from .dialect import option
 from .names import Name, name_of
 from .numbers import is_faulty, shown
 from .states import MEANINGS, WORDING, State, state_of, word_of
-from .survey import MARKS, Column, dated_word, flag_word
+from .survey import MARKS, NOT_KNOWN, Column, dated_word, flag_word
 
 Meanings = dict[str, State]
 FAILURES = (State.FAILED, State.LEFT, State.INTERVAL, State.EXACT)
@@ -129,7 +129,7 @@ def _inferred(column: Column, context: Context) -> Flags:
     legend = _legend([column.key], present, context) or _legend(context.remarks, present, context)
     spoken = {word: state for word in present if (state := state_of(word, context.repairable)) is not None}
     meanings = spoken | legend
-    values = present - {""}
+    values = column.values
     is_boolean = values <= known.TRUE | known.FALSE | MARKS | {"f"} and (values != {"f"} or _is_survival(name))
     if re.search(r"\w ?= ?\w", column.key) and not legend:
         # A legend that was not understood may say anything.
@@ -151,11 +151,12 @@ def _inferred(column: Column, context: Context) -> Flags:
     rest, states = present - meanings.keys(), set(meanings.values())
     if name.is_mode and not name.is_status:
         no_cause = dict.fromkeys(rest & known.NO_CAUSE, State.SUSPENDED)
-        named = {word for word in rest - {"", "0"} if known.REMOVED.isdisjoint(word.split())}
+        named = {word for word in rest - {"", "0", NOT_KNOWN} if known.REMOVED.isdisjoint(word.split())}
         return Flags(column, dict.fromkeys(named, State.FAILED) | no_cause | meanings)
     if State.FAILED in states and not context.repairable:
         meanings |= {word: State.SUSPENDED for word in rest if word in known.REMOVED}
-    if len(present) == 2 and len(rest) == 1 and states <= {State.FAILED, State.SUSPENDED} and (legend or "" in rest):
+    is_pair = len(present) == 2 and len(rest) == 1 and NOT_KNOWN not in rest
+    if is_pair and states <= {State.FAILED, State.SUSPENDED} and (legend or "" in rest):
         other = State.SUSPENDED if State.FAILED in states else State.FAILED
         doubt = "" if legend else f"In {column}, a blank was taken as {WORDING[other]}."
         return Flags(column, meanings | dict.fromkeys(rest, other), doubt=doubt)
@@ -196,7 +197,7 @@ def _by_direction(column: Column, context: Context) -> Flags:
             doubt = f"The name {column} does not say which flag is a failure."
     elif true is not None and name.words.difference(*_PLAIN_FLAG_WORDS):
         doubt = f"{column} was taken as the flags."
-    if true is None or ("f" in present and present - {"f", "t"}):
+    if true is None or ("f" in present and column.values - {"f", "t"}):
         return Flags(column, {})
     false = State.SUSPENDED if true is State.FAILED else State.FAILED
     meanings = dict.fromkeys(known.TRUE | MARKS, true) | dict.fromkeys(known.FALSE | {"f"}, false)
@@ -252,7 +253,7 @@ def _with_failed(flags: Flags, context: Context, failed: frozenset[str]) -> Flag
         raise InputError(f"No flag in {column} is {' or '.join(map(repr, sorted(failed)))}. It has {_listing(column)}.")
     others = column.words - failed - context.stated.keys()
     special = {word: inferred[word] for word in others if inferred.get(word, State.FAILED) > State.SUSPENDED}
-    plain = others - special.keys() - ({""} if len(others) > 1 else set())
+    plain = others - special.keys() - {NOT_KNOWN} - ({""} if len(others) > 1 else set())
     vague = sorted(word for word in plain if inferred.get(word) is not State.SUSPENDED)
     doubt = ""
     if len(plain) > 1 and vague:
@@ -280,6 +281,9 @@ def _question(column: Column, unsettled: set[str], meanings: Meanings, context: 
     if meanings.get(flag_word(cell)) is State.PLANNED:
         problem = f"is {cell!r}: planned work, which is neither a failure nor the end of observation. "
         cure = f"To fit as if it had no effect, give --flag {quoted(f'{cell}=skip')} (flags= in Python)."
+    elif unsettled == {NOT_KNOWN}:
+        problem = f"is {cell!r}: every row needs its flag. "
+        cure = f"If that has a meaning, give it with --flag {quoted(f'{cell}=MEANING')} (flags= in Python): {choices}."
     elif unsettled == {""}:
         problem = f"is missing{f' ({cell!r})' * bool(cell)}: every row needs its flag. "
         cure = f"If a blank has a meaning, give it with --flag blank=MEANING (flags= in Python): {choices}."

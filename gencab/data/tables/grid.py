@@ -11,6 +11,7 @@ from ...words import plural
 from .dialect import Dialect, option
 from .header import column_names, header_rows
 from .names import plain
+from .states import state_of, word_of
 from .stray_rows import Strays, is_value, stray_rows
 
 __all__ = ["Grid", "Located", "is_value", "located", "stray_notes"]
@@ -107,7 +108,8 @@ def located(grid: Grid, dialect: Dialect, named: Collection[str], skipped: Colle
     inside = sum(rows[0] < item.row < rows[-1] for item in left_out)
     if len(used) == 1 and (gaps := rows[-1] - rows[0] + 1 - len(rows) - inside):
         notes.append(f"Not used: {plural(gaps, 'empty row')} among the values.")
-    if header and grid.delimiter and not names[-1] and all(names[:-1]) and all(body[:, -1]) and _is_index(body[:, 0]):
+    is_short = header and grid.delimiter and not names[-1] and all(names[:-1]) and all(body[:, -1])
+    if is_short and _is_index(body[:, 0]) and max(map(len, body[:, 0])) <= len(str(len(body))) + 1:
         # R's write.table gives the index no heading at all, not even an empty one.
         names = ["", *names[:-1]]
     if grid.delimiter == ",":
@@ -131,6 +133,10 @@ def located(grid: Grid, dialect: Dialect, named: Collection[str], skipped: Colle
 def _check_width(source: str, names: list[str], body: np.ndarray, rows: np.ndarray) -> None:
     beyond = max((k + 1 for k, name in enumerate(names) if name), default=len(names))
     beyond += beyond == len(names) - 1 and _is_index(body[:, -1], counting=True)
+    # Flags may have a column with no name. They are no part of a number.
+    beyond += beyond == len(names) - 1 and all(
+        cell in ("", "+") or state_of(word_of(cell)) is not None for cell in set(body[:, -1])
+    )
     if (stray := (body[:, beyond:] != "").any(axis=1)).any():
         row = int(stray.argmax())
         raise InputError(

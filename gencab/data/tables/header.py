@@ -15,6 +15,7 @@ from .numbers import MISSING, is_faulty
 from .states import state_of, word_of
 from .stray_rows import is_value
 from .units import UNITS
+from .vocabulary import PLACEHOLDERS
 
 _SEARCHED_ROWS = 40
 Row = list[str]
@@ -62,11 +63,12 @@ class _Top:
         """Whether a row without the usual values has cells that only data would."""
         row = self.rows[k]
         is_full = self.filled[k] >= form.width
-        if self.values[k] & form.values and is_full:
+        if self.values[k] & form.values and (is_full or self.filled[k] > 1):
             return True
         for cell in filter(None, (row[place] for place, _ in form.values)):
             is_flag = len(row) == 1 and state_of(word_of(cell)) is not None and not cell.lower().endswith("s")
             is_number = is_full and cell.lstrip("~<>")[:1].isdigit() and " " not in cell
+            is_number |= plain(cell) in PLACEHOLDERS
             if is_flag or is_number or is_faulty(cell) or cell.lower() in MISSING - {"-"} or not cell.strip("?"):
                 return True
         if self.known(k) or any(len(cell) > 3 and name_of(cell).is_status for cell in row):
@@ -129,9 +131,9 @@ def _by_names(top: _Top) -> int | None:
             break
         following = range(k + 1, next((j for j in range(k + 1, top.count) if top.is_data(j, form)), k))
         wider = [j for j in following if top.filled[j] > top.filled[k] and not top.is_spoilt_data(j, form)]
-        is_title = wider and top.filled[k] < form.width and (top.filled[k] == 1 or not top.touches(k))
+        is_title = bool(wider) and top.filled[k] < form.width and (top.filled[k] == 1 or not top.touches(k))
         is_title = is_title or (
-            form.width == 1 and len(following) and not top.touches(k) and top.touches(following[-1])
+            form.width == 1 and bool(following) and not top.touches(k) and top.touches(following[-1])
         )
         if not is_title and (top.filled[k] > 1 or form.width < 2 or (form.width == 2 and top.mentions_time(k))):
             ranks[k] = top.known(k), top.filled[k], k

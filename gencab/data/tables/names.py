@@ -62,16 +62,17 @@ class Name:
             return NO_TIME
         if not self.time_words and not self.unit:
             return OTHER_TIME if self.has(_OTHER_DURATIONS) else SYMBOL * (self.text in known.TIME_SYMBOLS)
-        if self.has(known.OTHER_TIMES):
+        if self.has(known.OTHER_TIMES) or "time of day" in self.text:
             return OTHER_TIME
         rest = self.words - self.time_words
         if rest - known.OF_SERVICE - known.FAILED - known.TIME_SYMBOLS:
             return DESCRIBED if self.has(known.LIFE) else MENTION
-        return PLAIN if not rest or self.has(known.FAILED | known.LIFE) or self.text == "state end time" else DESCRIBED
+        is_usual = not rest and not self.words <= known.USES
+        return PLAIN if is_usual or self.has(known.FAILED | known.LIFE) or self.text == "state end time" else DESCRIBED
 
     def is_timed(self, *groups: frozenset[str]) -> bool:
         """As `only`, where the words for a time may stand too."""
-        return self.only(*groups, self.time_words, _SYMBOLS)
+        return self.only(*groups, self.time_words, _SYMBOLS) and not self.has_other_unit
 
     @property
     def is_duration(self) -> bool:
@@ -94,6 +95,8 @@ class Name:
 
     @property
     def may_be_entry(self) -> bool:
+        if self.has_other_unit or self.has(known.CONDITIONS | known.STRENGTHS | known.NUMBER | {"id"}):
+            return False
         if self.has(known.ENTRY) or any(word.startswith(("trunc", "trunt")) for word in self.words):
             return True
         return self.is_timed(known.BEGINNING) or (self.has(known.BEGINNING) and self.time_rank >= MENTION)
@@ -132,7 +135,7 @@ class Name:
 
     @property
     def lists_failures(self) -> bool:
-        return (self.lists(known.FAILED) or self.text in _FAILURE_TIMES) and not self.has(
+        return (self.lists(known.FAILED) or self.text in _FAILURE_LISTS) and not self.has(
             known.NEGATIONS - known.NUMBER
         )
 
@@ -177,7 +180,7 @@ class Name:
 
 
 _OTHER_DURATIONS = frozenset({"downtime", "ttr", "mttr", "outage", "stillstand"})
-_FAILURE_TIMES = frozenset({"ttf", "ausfallzeit", "ausfallzeiten"})
+_FAILURE_LISTS = frozenset({"n event", "ttf", "ausfallzeit", "ausfallzeiten"})
 _SYMBOLS = frozenset({"t", "x"})
 _MEANS = frozenset({"mean", "average"})
 _KNOWN = frozenset({"known", "bad"})

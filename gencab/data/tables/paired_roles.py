@@ -1,5 +1,7 @@
 """Layouts that take two columns: the ends of an interval, or the failures beside the suspensions."""
 
+import re
+
 import numpy as np
 
 from . import vocabulary as known
@@ -53,6 +55,8 @@ def _cast_start_and_end(cast: Cast) -> None:
         for column in free
         if column.name.is_timed(known.FINISH | known.REMOVED, *beside) and column not in starts
     ]
+    if not starts and not ends:
+        starts, ends = ([item for item in free if re.fullmatch(f"(time|t) ?{k}", item.name.text)] for k in (1, 2))
     others = [column for column in free if column not in starts + ends and column.name.time_rank >= DESCRIBED]
     if len(starts) != 1 or len(ends) != 1 or others:
         return
@@ -85,7 +89,10 @@ def cast_lists(cast: Cast) -> None:
     numeric = [column for column in cast.free("numbers", "empty") if not column.holds_dates]
     failures = [column for column in numeric if column.name.lists_failures]
     survivors = [column for column in numeric if column.name.lists_suspensions and column not in failures]
-    others = (column for column in numeric if column not in failures + survivors)
+    others = [column for column in numeric if column not in failures + survivors]
+    if len(failures) > 1 and not any(column.name.time_words for column in survivors) and len(survivors) < 2:
+        # As in "failure time" beside "failures".
+        others += [column for column in failures if column.name.time_words]
     if cast.has("time") or cast.has("lower") or any(column.name.time_rank >= SYMBOL for column in others):
         failures, survivors = ([item for item in group if not item.name.time_words] for group in (failures, survivors))
         is_listed = _are_counts(failures, survivors)

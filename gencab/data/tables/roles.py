@@ -67,6 +67,26 @@ def cast_events(cast: Cast) -> None:
     if not cast.has_times:
         refuse_dates_alone(cast)
         _cast_last_number(cast)
+    if cast.is_open("unit") and cast.has("time"):
+        _cast_unit_by_order(cast)
+
+
+def _cast_unit_by_order(cast: Cast) -> None:
+    """Whatever its name, a column gives the units if the times start again just where its label changes."""
+    falls = np.diff(cast.roles["time"].numbers) < 0
+
+    def explains(column: Column) -> bool:
+        changes = np.array(column.head[1:]) != np.array(column.head[:-1])
+        is_in_blocks = changes.sum() + 1 == len(set(column.head)) and not column.is_unique
+        return is_in_blocks and not np.any(falls & ~changes) and not column.may_be_flags and not column.has_blanks
+
+    found = [column for column in cast.free("text") if falls.any() and not column.name.is_mode and explains(column)]
+    if len(found) == 1:
+        cast.roles["unit"] = found[0]
+        cast.doubts.append(
+            f"{found[0]} was taken as the unit, since the times start again with each of its labels. "
+            f"If it is, say so with {naming('unit', found[0].key)}."
+        )
 
 
 def _time_rank(cast: Cast, column: Column) -> float:
@@ -132,7 +152,7 @@ def _cast_last_number(cast: Cast) -> None:
     if column.name.time_rank == OTHER_TIME and cast.kind is Recurrences:
         raise cast.lacks("time", f" By its name, {column} is not the age of a unit.")
     cast.roles["time"] = column
-    if column.name.time_rank == OTHER_TIME or column.name.has(known.STRENGTHS) or column.name.has_other_unit:
+    if cast.table.has_header and not column.name.lists_failures:
         cast.doubts.append(
             f"{column} was taken as the time, since no other column can be. If it is, say so with "
             f"{naming('time', column.key)}."

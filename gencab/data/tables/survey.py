@@ -19,6 +19,7 @@ from .times import has_unit, is_clock, is_marked, looks_like_time
 from .units import UNITS
 
 MARKS = frozenset({"x", "*", "+", "\N{CHECK MARK}", "\N{HEAVY CHECK MARK}", "\N{MULTIPLICATION SIGN}"})
+NOT_KNOWN = "?"
 _HEAD = 1000
 _MOST_LABELS = 500
 
@@ -63,8 +64,12 @@ class Column:
 
     @cached_property
     def words(self) -> frozenset[str]:
-        """The distinct cells as flags, with "" for a missing one."""
+        """The distinct cells as flags, with "" for a blank."""
         return frozenset(map(flag_word, list(self.labels)[:_MOST_LABELS]))
+
+    @property
+    def values(self) -> frozenset[str]:
+        return self.words - {"", NOT_KNOWN}
 
     @cached_property
     def numbers(self) -> Reals:
@@ -81,17 +86,17 @@ class Column:
 
     @property
     def is_binary(self) -> bool:
-        return self.words <= {"0", "1", ""}
+        return self.values <= {"0", "1"}
 
     @property
     def is_code(self) -> bool:
         """Whether it holds the small whole numbers that packages use as flags."""
-        return self.kind == "numbers" and self.words <= {"-1", "0", "1", "2", "3", ""}
+        return self.kind == "numbers" and self.values <= {"-1", "0", "1", "2", "3"}
 
     @property
     def may_be_flags(self) -> bool:
         """Whether its values are among those that flags have."""
-        values = self.words - {""}
+        values = self.values
         plain = known.TRUE | known.FALSE | MARKS | {"f", "s", "c", "d"}
         spoken = (word in plain or state_of(word) is not None for word in values)
         return self.kind != "dates" and (values == {"1", "2"} or (self.is_code and "0" in values) or all(spoken))
@@ -154,7 +159,7 @@ class Column:
 
     @property
     def holds_units(self) -> bool:
-        return self.kind == "text" and self.words - {""} <= UNITS.keys() and not self.words <= {"y", "s", "d", "j", ""}
+        return self.kind == "text" and self.values <= UNITS.keys() and not self.words <= {"y", "s", "d", "j", ""}
 
 
 def _hour(cell: str) -> float:
@@ -163,7 +168,10 @@ def _hour(cell: str) -> float:
 
 
 def flag_word(cell: str) -> str:
-    return "" if cell.lower() in MISSING - {"*", "none"} else word_of(cell)
+    """A blank may stand for one of two flags, but a cell that says "not known" cannot."""
+    if cell in ("", "-", ".", "\N{EN DASH}", "\N{EM DASH}"):
+        return ""
+    return NOT_KNOWN if cell.lower() in MISSING - {"*", "none"} or not cell.strip("?") else word_of(cell)
 
 
 def dated_word(cell: str) -> str:

@@ -13,7 +13,7 @@ from .cast import Cast
 from .date_roles import is_failure_date
 from .event_column import explained, flag_rank, spoken_states
 from .flags import FAILURES, Flags, direction_of
-from .names import DESCRIBED, MENTION, OTHER_TIME
+from .names import DESCRIBED, MENTION, NO_TIME, OTHER_TIME
 from .request import naming
 from .states import State, speaks_of_survival
 from .survey import Column
@@ -137,9 +137,9 @@ def _truncation(scene: Scene, column: Column) -> Verdict | None:
     name, cast = column.name, scene.cast
     is_cut = name.text in ("tr", "cutoff", "cut off") or (name.has(known.ENTRY) and name.has(known.UPPER - {"to"}))
     is_cut |= name.text.startswith("trun") and ("right" in column.words or scene.side(column) > 0)
-    if column.kind != "dates" and is_cut and not column.words <= {"", "inf"}:
+    if column.kind != "dates" and is_cut and not column.values <= {"inf"}:
         return Verdict(Action.ASK, "may show right truncation, which cannot be fitted")
-    if column.kind != "numbers" or column.words <= {"0", ""} or cast.has("entry") or cast.is_named("entry"):
+    if column.kind != "numbers" or column.values <= {"0"} or cast.has("entry") or cast.is_named("entry"):
         return None
     # Two columns in one unit, of which the time is the later reading.
     is_earlier = scene.time is not None and scene.time.name.has(known.METER | known.REMOVED) and scene.side(column) < 0
@@ -155,7 +155,7 @@ def _truncation(scene: Scene, column: Column) -> Verdict | None:
 
 def _ends(scene: Scene, column: Column) -> Verdict | None:
     name, cast = column.name, scene.cast
-    if column.kind != "numbers" or column.words <= {"0", ""}:
+    if column.kind != "numbers" or column.values <= {"0"}:
         return None
     if cast.kind is Recurrences:
         is_last = name.has(known.OBSERVATION | known.FINISH | known.SURVIVED | {"current", "now", "until", "observed"})
@@ -183,41 +183,60 @@ def _ends(scene: Scene, column: Column) -> Verdict | None:
     return None
 
 
+def _counts_of_recurrences(scene: Scene, column: Column) -> Verdict | None:
+    name = column.name
+    if scene.cast.kind is Recurrences and name.lists_failures and not name.time_words and column.is_whole:
+        # It may also number each unit's failures from 1.
+        restarts = column.numbers == 1
+        numbers_them = np.all((np.diff(column.numbers) == 1) | restarts[1:]) and restarts.mean() <= 0.5
+        if not numbers_them and not column.is_binary:
+            return Verdict(Action.ASK, "may count several failures in a row, and each needs a row of its own")
+    return None
+
+
+def _counts_in_life_table(scene: Scene, column: Column) -> Verdict | None:
+    name, cast = column.name, scene.cast
+    if not cast.has("failures") or not (cast.has("time") or cast.has("lower")) or not column.is_whole:
+        return None
+    if name.text in known.AT_RISK or name.has(known.CUMULATIVE):
+        return _harmless("it follows from the other counts")
+    is_other = (is_described(column) or name.time_rank != NO_TIME or column.counts_rows) and not name.counts_units
+    if name.count_rank == 2 or name.lists_suspensions or not (is_other or cast.has("suspensions")):
+        cure = (
+            f"If it counts the units withdrawn unfailed at each time, give {naming('suspensions', column.key)}. "
+            "If it counts those at risk before the row's failures, name it At risk."
+        )
+        return Verdict(Action.ASK, "may count units that did not fail", cure)
+    return None
+
+
 def _counts(scene: Scene, column: Column) -> Verdict | None:
     name, cast = column.name, scene.cast
-    if column.kind != "numbers" or column.words <= {"1"} or cast.is_named("count"):
+    if cast.kind is not Lifetimes or column.kind != "numbers" or column.values <= {"1"} or cast.has("failures"):
         return None
-    counts_failures = name.lists_failures and not name.time_words and column.is_whole
-    if cast.kind is Recurrences:
-        # It may also number each unit's failures from 1.
-        numbers_them = (
-            np.all((np.diff(column.numbers) == 1) | (column.numbers[1:] == 1)) and np.mean(column.numbers == 1) <= 0.5
-        )
-        if counts_failures and not numbers_them and not column.is_binary:
-            return Verdict(
-                Action.ASK, "may count several failures in a row, and a repairable unit needs a row for each"
-            )
-        return None
-    is_population = name.has(known.POPULATION) or name.only(known.TOTALS, known.COUNTED)
-    if cast.has("failures"):
-        if name.text in known.AT_RISK or name.has(known.CUMULATIVE):
-            return _harmless("it follows from the other counts")
-        if name.count_rank == 2 or (
-            column.is_whole and not cast.has("suspensions") and (is_population or name.count_rank)
-        ):
-            cure = f"If it counts those withdrawn unfailed, give {naming('suspensions', column.key)}."
-            return Verdict(Action.ASK, "may count units that did not fail", cure)
-        return None
-    if counts_failures and not cast.has("count") and not column.counts_rows:
-        return _suspect(Action.ASK, "may count the failures in each row", column, "failures")
-    if cast.has("count"):
+    found = [item for item in cast.free("numbers") if _counts_failures(item)]
+    if column in found:
+        is_share = cast.has("count") and np.all(column.numbers <= cast.roles["count"].numbers)
+        has_population = any(item.name.has(known.POPULATION) for item in cast.free("numbers"))
+        if is_share or has_population or (name.lists_failures and not cast.has("count")):
+            cure = "Failures that were only found then need rows of their own, with the columns lower and upper."
+            return _suspect(Action.ASK, "may count the failures at each time", column, "failures", cure)
+    if cast.has("count") or cast.is_named("count") or (found and name.has(known.POPULATION)):
         return None
     is_number = name.only(known.NUMBER, known.COUNTED) or name.only(known.COUNTED - {"group"}) or column.key == "#"
-    if column.is_whole and (is_population or (is_number and not column.looks_serial and not _numbers_rows(column))):
+    is_number &= not column.looks_serial and not _numbers_rows(column)
+    if column.is_whole and (is_number or name.has(known.POPULATION) or name.only(known.TOTALS, known.COUNTED)):
         return _suspect(Action.ASK, _COUNT, column, "count")
     if name.has(known.WEIGHT) and not name.has_other_unit:
         return _suspect(Action.WARN, _COUNT, column, "count")
     return None
+
+
+def _counts_failures(column: Column) -> bool:
+    name = column.name
+    is_named = name.has(known.FAILED) and not (name.time_words or name.is_mode or name.has(known.OTHER_COUNTS))
+    is_id = name.is_identifier and not name.lists_failures
+    return is_named and column.is_whole and not (is_id or column.is_binary or column.counts_rows)
 
 
 def _numbers_rows(column: Column) -> bool:
@@ -276,6 +295,8 @@ def _times(scene: Scene, column: Column) -> Verdict | None:
 
 def is_described(column: Column) -> bool:
     name = column.name
+    if name.text.endswith(" by"):
+        return True
     return (
         name.is_identifier or name.has_other_unit or name.has(known.CONDITIONS | known.STRENGTHS | known.DESCRIPTIONS)
     )
@@ -329,13 +350,13 @@ def _few_values(scene: Scene, column: Column) -> Verdict | None:
 
 # By name first, then by values.
 _CHECKS: tuple[Callable[[Scene, Column], Verdict | None], ...] = (
-    *(_exclusion, _truncation, _ends, _rival_flags, _counts, _flags, _units, _times, _description),
-    *(_few_values, _telling_numbers),
+    *(_exclusion, _truncation, _ends, _rival_flags, _counts_of_recurrences, _counts_in_life_table, _counts),
+    *(_flags, _units, _times, _description, _few_values, _telling_numbers),
 )
 
 
 def verdict_on(scene: Scene, column: Column) -> Verdict:
-    if column.kind == "empty" and column.words <= {""}:
+    if column.kind == "empty" and not column.values:
         return _harmless("empty")
     found = next(filter(None, (check(scene, column) for check in _CHECKS)), None)
     return found or _harmless("text" if column.kind == "text" else "numbers with no sign of a part")

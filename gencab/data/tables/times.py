@@ -9,7 +9,7 @@ from ...errors import RowError
 from ...kernels.arrays import Reals
 from .names import name_of, plain
 from .numbers import LOOKS_NUMERIC, MISSING
-from .states import State, state_of, word_of
+from .states import State, speaks_of_survival, state_of, word_of
 from .units import HOURS, MINUTES, UNITS, Unit
 
 if TYPE_CHECKING:
@@ -102,6 +102,9 @@ def read_times(table: "Table", name: str, base: Unit | None = None, open_ended: 
     text = table.text(name)
     if text is None or not re.search(r"[^-\d\s.,'eE]|\d\s*-", "\n".join(text)):
         return Times(table.numbers(name))
+    if any(item.text.startswith("*") and speaks_of_survival(item.text) for item in table.left_out):
+        # A footnote says what the star means.
+        text = np.array([re.sub(r"(?<=\d) ?\*$", "+", cell) if cell.endswith("*") else cell for cell in text], object)
     own, count = name_of(name).unit, len(text)
     base = base or stated_unit(table, name)
     in_minutes = own == MINUTES or base == MINUTES

@@ -64,11 +64,11 @@ NO_CAUSE = _words("none no aucun aucune keine kein ninguno ninguna")
 STATUS = _words("status fustat state statut etat zustand estado estatus")
 EVENT = _words("event evenement ereignis evento observed delta")
 OUTCOME = _words("result outcome disposition condition resultat ergebnis befund resultado condicion")
-MARKER = _words("flag indicator ind code type codes kind typ art tipo indicador codigo f s c value")
+MARKER = _words("flag indicator ind category code type codes kind typ art tipo indicador codigo f s c value")
 MODE = _words(
     "mode modes cause causes mechanism ursache ausfallart ausfallursache fehlerart fehlerbild schadensart modo causa"
 )
-REASON = _words("reason motif raison grund ausbaugrund motivo razon")
+REASON = _words("reason why motif raison grund ausbaugrund motivo razon")
 WORK = _words("order work wo job maintenance maint activity action intervention auftrag orden mantenimiento")
 WORK_TYPES = _phrases("auftragsart, wartungsart, meldungsart, worktype")
 
@@ -77,6 +77,7 @@ TIME = LIFE | _words(
     "time times duration durations futime age mileage odometer odo distance runtime uptime usage tsn tenure duree "
     "durees temps kilometrage zeit dauer alter laufleistung kilometerstand tiempo tiempos duracion edad kilometraje"
 )
+USES = _words("landings operations actuations revolutions revs")
 TIME_ENDINGS = ("stunden", "zeit", "zeiten", "dauer", "zyklen", "wechsel", "spiele", "spielzahl", "hours", "cycles")
 # These may be how long a failure lasted.
 DURATION = _words("duration durations duree dauer duracion ausfallzeit ausfalldauer storungsdauer")
@@ -122,7 +123,7 @@ OTHER_COUNTS = _words(
     "shipped sold installed produced risk"
 )
 WEIGHT = _words("weight weights wt wgt poids gewicht peso multiplicity")
-AT_RISK = _phrases("at risk, number at risk, no at risk, n risk, units at risk, n at risk, en riesgo, a risque")
+AT_RISK = _phrases("at risk, nrisk, number at risk, no at risk, n risk, units at risk, n at risk, en riesgo, a risque")
 POPULATION = _words("tested inspected shipped shipments sold population exposed risk entering")
 EXCLUSION = _words(
     "exclude excluded include included valid invalid outlier ignore omit discard duplicate cancelled void"
@@ -151,25 +152,28 @@ DATE = _words("date dates datum fecha")
 
 # Things that are measured or set, and so are no time, count or flag.
 CONDITIONS = _words(
-    "temp temperature temperatur temperatura celsius kelvin fahrenheit humidity rh cost costs price kosten cout costo "
-    "coste precio eur usd speed rpm size diameter mass rating power latitude longitude priority severity shift line "
-    "ratio percent"
+    "invoice amount spend betrag montant importe altitude temp temperature temperatur temperatura celsius kelvin "
+    "fahrenheit humidity rh cost costs price kosten cout costo coste precio eur usd speed rpm size diameter mass "
+    "rating power latitude longitude priority severity shift line ratio percent"
 )
 # Those whose value at failure can stand for a life.
 STRENGTHS = _words("stress strength load force volt volts voltage kv pressure current torque strain spannung carga")
 DESCRIPTIONS = _words(
     "site plant location loc area region country city customer vendor supplier manufacturer maker make brand model "
     "batch lot group subset material alloy grade design version variant operator technician tech inspector owner side "
-    "position pos sex gender color colour source base rig station bench channel chamber lab department fleet slot "
-    "wafer poles rev revision firmware capacity component lubricant coating treatment standort werk charge hersteller "
-    "lieferant gruppe planta lote proveedor fabricante modelo grupo ubicacion fournisseur usine"
+    "position pos sex gender color colour source base rig station bench channel chamber lab department fleet tecnico "
+    "techniker technicien prufer operador slot wafer poles rev revision firmware capacity component lubricant coating "
+    "treatment standort werk charge hersteller lieferant gruppe planta lote proveedor fabricante modelo grupo "
+    "ubicacion fournisseur usine"
 )
 COMMENTS = _words(
     "comment comments remark remarks note notes description observations commentaire commentaires remarque remarques "
     "bemerkung bemerkungen kommentar observaciones comentarios notas"
 )
 TIME_UNIT = _phrases("time unit, time units, unit of time, uom, unit of measure, zeiteinheit, unidad de tiempo")
-OTHER_UNITS = _words("oc of c k hz khz mpa gpa psi ksi bar v kv a ma w kw kg g lb lbs n kn nm mm rpm eur usd")
+OTHER_UNITS = _words(
+    "m cm um in kpa oc of c k hz khz mpa gpa psi ksi bar v kv a ma w kw kg g lb lbs n kn nm mm rpm eur usd"
+)
 
 LEVEL = _phrases("level, degradation, wear, reading, measurement, niveau, usure, mesure, verschleiss, desgaste, nivel")
 LOTS = {
@@ -177,6 +181,8 @@ LOTS = {
     "load": _phrases("load, t, tonnage, flot, charge"),
     "failures": _phrases("failures, k, avaries"),
 }
+
+PLACEHOLDERS = _words("tbd tba tbc unknown unk pending missing lost error void inconnu unbekannt desconocido")
 
 # First words of rows that are not data.
 TOTALS = _words(
