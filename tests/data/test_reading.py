@@ -9,6 +9,7 @@ import pandas as pd
 import polars as pl
 import pytest
 import xlwt
+from awkward import read
 from helpers import needs_shared, shared
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -19,10 +20,6 @@ from gencab.data.tables import dialect
 
 CLEAN = Lifetimes([120.5, 1340, 2500.25], [1, 0, 1])
 FRENCH = "Durée (h);État\n120,5;défaillance\n1\u00a0340;censuré\n2\u00a0500,25;défaillance\n"
-
-
-def read(content, model="weibull", **options):
-    return gencab.read(io.BytesIO(content if isinstance(content, bytes) else content.encode()), model, **options)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
@@ -186,7 +183,7 @@ def test_the_output_says_how_standard_input_was_read(cli):
         ("hours,km\n5,100\n6,200\n", "--time", {"time": "KM"}, [100, 200]),
         ("time,time\n5,6\n", "--time", {"time": 2}, [6]),
         ("a,b\n5,7\n6,8\n", "--time", {"time": "b"}, [7, 8]),
-        ("time,broken\n5,1\n6,0\n", "--event", {"event": "none"}, [5, 6]),
+        ("time,coated\n5,1\n6,0\n", "--ignore", {"ignore": "coated"}, [5, 6]),
         ("n,time\n1,5\n2,6\n3,7\n4,8\n", "--count", {"count": "none"}, [5, 6, 7, 8]),
         ("5,1,30\n6,0,40\n", "--time 1", {"time": 1, "event": 2, "count": 3}, [5, 6]),
     ],
@@ -214,7 +211,7 @@ def test_what_is_ambiguous_is_refused_with_the_option_that_settles_it(text, flag
         ("time\n1_000\n", "not a number"),
         ("time,event\n5,1\n6,1,7\n", "row 3 has 3 cells"),
         ('time,event,note\n5,1,"open\n6,1,\n', "row 2 is not closed"),
-        ("time,event\n5,1\n6,1\nTotal,2\n", "row 4 .*'Total'"),
+        ("time,event\n5,1\n6,1\nLate,1\n", "row 4 .*'Late'"),
         ("installed,failure date\n2020-01-01,2019-01-01\n", "row 2 .* ends before"),
         ("PK\x03\x04 and no more", "damaged"),
     ],

@@ -78,6 +78,10 @@ def likely_delimiter(source: str, text: str, dialect: Dialect) -> str:
     if not any(values.values()) and len({len(line.split()) for line in lines[-3:]}) == 1:
         # Aligned columns, of which the first holds names.
         spaced = [line.split() for line in lines[-3:]]
+    # Under a lone name, only R's row numbers make a second column.
+    is_numbered = [row[0] for row in spaced] == [str(place + 1) for place in range(len(spaced))]
+    if spaced and is_heading(lines[0]) and " " not in lines[0] and best == NO_DELIMITER and not is_numbered:
+        return best
     # A header of several cells that has no space shows that spaces part nothing.
     is_headed = best == "," and any(
         len(row) > 1 and " " not in ",".join(row) and any(map(is_heading, row)) for row in tried[","][:30]

@@ -123,7 +123,9 @@ class Name:
             return 0
         if self.has(known.COUNT):
             return 1 + self.only(known.COUNT, known.COUNTED, known.NUMBER, known.EQUIPMENT)
-        if self.only(known.NUMBER | known.FREQUENCY, known.COUNTED, _PLURALS) and self.has(_PLURALS | _GROUPS):
+        # Unlike "number in group", "group number" names one.
+        is_how_many = self.has(_PLURALS) or (self.has(_GROUPS) and "in" in self.all_words)
+        if is_how_many and self.only(known.NUMBER | known.FREQUENCY, known.COUNTED, _PLURALS):
             return 2
         return int(self.only(known.FREQUENCY) or self.only(_PLURALS - {"events"}) or self.text == "how many")
 

@@ -13,7 +13,7 @@ from ...kernels.arrays import Reals
 from . import vocabulary as known
 from .dates import looks_like_date
 from .names import name_of, plain
-from .numbers import LOOKS_NUMERIC, is_faulty, parsed, proven_mark, shown
+from .numbers import LOOKS_NUMERIC, MISSING, is_faulty, parsed, proven_mark, shown
 from .states import state_of, word_of
 from .times import looks_like_time
 
@@ -104,7 +104,7 @@ def _is_summary_of(value: float, above: Reals, is_labelled: bool) -> bool:
 def _label_of(row: Sequence[str]) -> tuple[str, bool]:
     """The row's first text, if it names a statistic; and whether that is a total or a mean."""
     label = next((cell for cell in row if cell and not is_value(cell)), "")
-    name = name_of(label)
+    name = name_of("" if is_faulty(label) or label.lower() in MISSING else label)
     rest = name.words - name.time_words - _BESIDE_TOTALS
     # A subtotal may name its group.
     if name.has(known.TOTALS) and (not rest or (name.has(_SUMS) and len(rest) <= 3)):
@@ -143,8 +143,8 @@ def stray_rows(
         elif label and place and (is_total or place >= tail):
             is_alone = uses[label] == 1 and sum(not is_value(cell) for cell in row) == 1 and row[0] == label
             is_closing = place >= tail and is_alone and (has_total or rows.follows_gap(tail))
-            is_short = (is_total or is_alone) and rows.lacks_a_cell(place)
-            if is_closing or is_short or rows.displaces_a_value(place, label) or (is_total and rows.sums_up(place)):
+            is_odd = (is_total or has_total) and (rows.lacks_a_cell(place) or rows.displaces_a_value(place, label))
+            if is_closing or is_odd or (is_total and rows.sums_up(place)):
                 left_out[place] = "a total or a mean" if is_total else "a summary"
             elif is_total and is_alone:
                 doubtful[place] = "may be a total"

@@ -99,7 +99,9 @@ class Column:
         values = self.values
         plain = known.TRUE | known.FALSE | MARKS | {"f", "s", "c", "d"}
         spoken = (word in plain or state_of(word) is not None for word in values)
-        return self.kind != "dates" and (values == {"1", "2"} or (self.is_code and "0" in values) or all(spoken))
+        return self.kind != "dates" and (
+            values == {"1", "2"} or (self.is_code and bool(values & {"0", "-1"})) or all(spoken)
+        )
 
     @cached_property
     def dated_words(self) -> frozenset[str]:

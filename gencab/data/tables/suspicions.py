@@ -223,7 +223,7 @@ def _counts(scene: Scene, column: Column) -> Verdict | None:
             return _suspect(Action.ASK, "may count the failures at each time", column, "failures", cure)
     if cast.has("count") or cast.is_named("count") or (found and name.has(known.POPULATION)):
         return None
-    is_number = name.only(known.NUMBER, known.COUNTED) or name.only(known.COUNTED - {"group"}) or column.key == "#"
+    is_number = name.only(known.NUMBER | known.COUNTED - {"unit", "group", "state"}) or column.key == "#"
     is_number &= not column.looks_serial and not _numbers_rows(column)
     if column.is_whole and (is_number or name.has(known.POPULATION) or name.only(known.TOTALS, known.COUNTED)):
         return _suspect(Action.ASK, _COUNT, column, "count")
