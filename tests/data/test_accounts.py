@@ -136,6 +136,7 @@ def test_harmless_columns_get_no_warning(text):
         ("lower,upper\n10,20\n20,#N/A\n", "row 3 .* '#N/A', a spreadsheet's error"),
         ("Wear\n12\nn/a\n14\n15\n16\n", "'Wear' in row 3 .* 'n/a'"),
         ("Wear\n12\n14\n15\nN/A\n", "'Wear' in row 5 .* 'N/A'"),
+        ("Hours,Qty\n5,1 pc\n6,2 pcs\n", "'Qty' .* holds '1 pc'"),
         ("Life\n12 h\n3 furlongs\n", "row 3 .* '3 furlongs'"),
         ("Hours,Status\n5,F\nTotal,\n0,F\n", r"row 4 \(data row 2\) is '0'"),
     ],
@@ -187,6 +188,23 @@ def test_frames_with_durations_words_and_totals():
     )
     assert held(gencab.read(table)) == written("5 9+")
     assert gencab.read(table, cause="Mode").cause.tolist() == ["Seal", None]
+
+
+@pytest.mark.parametrize(
+    ("text", "right"),
+    [
+        ("Failure,Hours\n1,5\n2,9\n3,14\n4,31\n", "5 9 14 31"),
+        ("Hours,Failure mode\n5,Running gear\n9,Still running\n", "5 9+"),
+        ("Hours\n5\n9\n7\nTotal\n21\n", "5 9 7"),
+        ("Hours\n5\n9\n7\n\nMean: 7\n", "5 9 7"),
+        ("Hours,Tester\n5,Max\n9,Ana\n7,Max\nTotal,\n", "5 9 7"),
+        ("Group number,Hours,Status\n2,5,F\n2,9,S\n", "5 9+"),
+        ("Interval,Failures,Suspensions\n0-10,2,1\n10-20,3,5\n", "0-10*2 10+ 10-20*3 20+*5"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::gencab.GencabWarning")
+def test_words_that_mean_two_things(text, right):
+    assert held(read(text)) == written(right)
 
 
 def test_the_numbers_at_risk_give_the_suspensions():

@@ -45,6 +45,8 @@ def flag_rank(cast: Cast, column: Column) -> int:
         return 5
     if (values & {"<", ">"} and values <= {"<", ">", "=", "+"}) or (values == {"+"} and column.has_blanks):
         return 4
+    if column.numbers_failures:
+        return 0
     if column.kind == "dates":
         return int(is_failure_date(column) and "no date" in column.dated_words and not cast.has("end"))
     if (
@@ -104,6 +106,16 @@ def cast_flags(cast: Cast) -> Flags | None:
         clear = [item for item in ranked if _tells_apart(cast, item)]
         column = next(iter(clear or ranked), None)
     if column is None:
+        end = cast.roles.get("end")
+        if (
+            end is not None
+            and end.name.has(known.REMOVED)
+            and not is_failure_date(end)
+            and not cast.is_named("event", "end")
+        ):
+            cast.doubts.append(
+                f"Every unit with a date in {end} was taken to have failed then. If that is so, give --event none."
+            )
         if is_told:
             raise InputError(
                 f"{cast.table.source} has no column of flags for `failed` or `flags` to apply to. "

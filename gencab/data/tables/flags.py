@@ -24,7 +24,8 @@ _LETTERS = [
     {"f": State.FAILED, "d": State.FAILED, "s": State.SUSPENDED, "c": State.SUSPENDED},
     {"f": State.FAILED, "p": State.SUSPENDED},
     {"u": State.FAILED, "c": State.SUSPENDED},
-    {"f": State.FAILED, "e": State.EXACT, "l": State.LEFT, "i": State.INTERVAL} | dict.fromkeys("rsc", State.SUSPENDED),
+    {"f": State.FAILED, "u": State.FAILED, "e": State.EXACT, "l": State.LEFT, "i": State.INTERVAL}
+    | dict.fromkeys("rsc", State.SUSPENDED),
 ]
 _SIGNS = {"": State.FAILED, "=": State.FAILED, "<": State.LEFT, ">": State.SUSPENDED, "+": State.SUSPENDED}
 _SURPYVAL = {"0": State.FAILED, "1": State.SUSPENDED, "-1": State.LEFT, "2": State.INTERVAL}
@@ -152,7 +153,8 @@ def _inferred(column: Column, context: Context) -> Flags:
     if name.is_mode and not name.is_status:
         no_cause = dict.fromkeys(rest & known.NO_CAUSE, State.SUSPENDED)
         named = {word for word in rest - {"", "0", NOT_KNOWN} if known.REMOVED.isdisjoint(word.split())}
-        return Flags(column, dict.fromkeys(named, State.FAILED) | no_cause | meanings)
+        doubt = f"In {column}, a suspension may be a part of a vehicle." * ("suspension" in present)
+        return Flags(column, dict.fromkeys(named, State.FAILED) | no_cause | meanings, doubt=doubt)
     if State.FAILED in states and not context.repairable:
         meanings |= {word: State.SUSPENDED for word in rest if word in known.REMOVED}
     is_pair = len(present) == 2 and len(rest) == 1 and NOT_KNOWN not in rest

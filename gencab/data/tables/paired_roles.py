@@ -87,13 +87,17 @@ def _cast_start_and_end(cast: Cast) -> None:
 def cast_lists(cast: Cast) -> None:
     """Failures and suspensions in a column each: their times, or, beside a time, their numbers."""
     numeric = [column for column in cast.free("numbers", "empty") if not column.holds_dates]
-    failures = [column for column in numeric if column.name.lists_failures]
+    failures = [column for column in numeric if column.name.lists_failures and not column.numbers_failures]
     survivors = [column for column in numeric if column.name.lists_suspensions and column not in failures]
     others = [column for column in numeric if column not in failures + survivors]
     if len(failures) > 1 and not any(column.name.time_words for column in survivors) and len(survivors) < 2:
         # As in "failure time" beside "failures".
         others += [column for column in failures if column.name.time_words]
-    if cast.has("time") or cast.has("lower") or any(column.name.time_rank >= SYMBOL for column in others):
+    if (
+        cast.has("time")
+        or cast.has("lower")
+        or any(item.name.time_rank >= SYMBOL or item.holds_periods for item in others)
+    ):
         failures, survivors = ([item for item in group if not item.name.time_words] for group in (failures, survivors))
         is_listed = _are_counts(failures, survivors)
     else:

@@ -12,7 +12,7 @@ from ..recurrences import Recurrences
 from . import vocabulary as known
 from .cast import ROLES, Cast
 from .date_roles import cast_dates, refuse_dates_alone
-from .names import DESCRIBED, MENTION, OTHER_TIME
+from .names import DESCRIBED, MENTION, OTHER_TIME, PLAIN
 from .paired_roles import cast_bounds, cast_lists
 from .request import NO_COLUMN, naming
 from .survey import Column
@@ -91,10 +91,10 @@ def _cast_unit_by_order(cast: Cast) -> None:
 
 def _time_rank(cast: Cast, column: Column) -> float:
     is_year = column.name.text == "year" and np.all((column.numbers > 1900) & (column.numbers < 2100))
-    is_flag = column.is_binary and len(column.words) > 1
+    is_flag = column.is_binary and len(column.words) > 1 and column.name.time_rank < PLAIN
     if is_year or is_flag or column.holds_dates or (column.is_time_of_day and cast.free("dates")):
         return 0
-    rank = column.name.time_rank or MENTION * column.has_time_units
+    rank = column.name.time_rank or MENTION * (column.has_time_units or column.holds_periods)
     # Of a start and an end, the start is no life.
     return rank - 2.5 * column.name.may_be_entry
 
@@ -127,6 +127,7 @@ def _could_be_life(column: Column) -> bool:
     name = column.name
     is_other = name.is_identifier or name.has(known.CONDITIONS | known.DESCRIPTIONS | known.WEIGHT) or name.may_be_entry
     is_other |= name.count_rank > 1 or name.lists_suspensions or name.is_status or name.has(known.DATE | {"year"})
+    is_other |= name.is_bound(False) or name.is_bound(True)
     return not is_other and not (column.is_code and len(column.words) < len(column.cells)) and not column.counts_rows
 
 

@@ -58,7 +58,10 @@ def state_of(word: str, repairable: bool = False) -> State | None:
         return State.PLANNED if repairable else State.SUSPENDED
     if failed == survived or negated:
         return None
-    return State.FAILED if failed else State.SUSPENDED
+    if failed:
+        return State.FAILED
+    # "Running gear" is a part that can fail.
+    return None if core - known.SURVIVED - known.REMOVED - known.BESIDE_SURVIVAL else State.SUSPENDED
 
 
 def speaks_of_survival(text: str) -> bool:

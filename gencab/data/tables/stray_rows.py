@@ -105,7 +105,7 @@ def _label_of(row: Sequence[str]) -> tuple[str, bool]:
     """The row's first text, if it names a statistic; and whether that is a total or a mean."""
     label = next((cell for cell in row if cell and not is_value(cell)), "")
     name = name_of("" if is_faulty(label) or label.lower() in MISSING else label)
-    rest = name.words - name.time_words - _BESIDE_TOTALS
+    rest = {word for word in name.words - name.time_words - _BESIDE_TOTALS if not word.isdecimal()}
     # A subtotal may name its group.
     if name.has(known.TOTALS) and (not rest or (name.has(_SUMS) and len(rest) <= 3)):
         return label, True
@@ -150,7 +150,7 @@ def stray_rows(
                 doubtful[place] = "may be a total"
     place = last - 1
     if place not in left_out and place > 2 and all(map(is_value, filter(None, rows[place]))):
-        is_apart = rows.follows_gap(place) or rows.lacks_a_cell(place)
+        is_apart = rows.follows_gap(place) or rows.lacks_a_cell(place) or place - 1 in rows.labelled
         if is_apart and rows.sums_up(place, is_labelled=False):
             left_out[place] = "a total"
         elif 3 < place < _MOST_SUMMED and rows.sums_up(place, is_labelled=False):

@@ -12,7 +12,7 @@ from ...kernels.arrays import Reals
 from . import vocabulary as known
 from .dates import is_open_end, looks_like_date
 from .names import name_of
-from .numbers import MISSING, parsed, proven_mark, shown
+from .numbers import MISSING, is_faulty, parsed, proven_mark, shown
 from .states import state_of, word_of
 from .table import Table
 from .times import has_unit, is_clock, is_marked, looks_like_time
@@ -45,12 +45,14 @@ class Column:
     def kind(self) -> Literal["empty", "dates", "numbers", "text"]:
         if self.cells.dtype.kind in "Mm":
             return "dates" if self.cells.dtype.kind == "M" else "numbers"
-        cells = self.filled[:: 1 + len(self.filled) // 100]
+        cells = [cell for cell in self.filled[:: 1 + len(self.filled) // 100] if not is_faulty(cell)]
+        if self.filled and not cells:
+            return "numbers"
         dates = sum(map(looks_like_date, cells))
         numbers = sum(looks_like_time(cell) and not looks_like_date(cell) for cell in cells)
         if dates > numbers and 4 * dates >= len(cells):
             return "dates"
-        return "numbers" if 2 * numbers > len(cells) else "text" if cells else "empty"
+        return "numbers" if 2 * numbers >= len(cells) > 0 else "text" if cells else "empty"
 
     @cached_property
     def labels(self) -> dict[str, int]:
@@ -120,6 +122,14 @@ class Column:
         return len(self.cells) > 3 and self.numbers[0] <= 1 and bool(np.all(np.diff(self.numbers) == 1))
 
     @property
+    def numbers_failures(self) -> bool:
+        """Whether it is 1, 2, 3 and so on, under a name such as "failure"."""
+        is_rising = len(self.cells) > 2 and np.array_equal(self.numbers, np.arange(1, len(self.numbers) + 1))
+        return (
+            is_rising and self.name.only(known.FAILED | known.EVENT, known.NUMBER) and not self.name.text.endswith("s")
+        )
+
+    @property
     def looks_serial(self) -> bool:
         """Long, distinct whole numbers that start alike."""
         forms = {(len(cell), cell[:2]) for cell in self.filled}
@@ -146,6 +156,10 @@ class Column:
     @property
     def has_marks(self) -> bool:
         return any(map(is_marked, self.filled))
+
+    @property
+    def holds_periods(self) -> bool:
+        return self.name.only(known.INTERVAL) and self.has_marks
 
     @property
     def has_time_units(self) -> bool:

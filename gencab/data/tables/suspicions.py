@@ -17,6 +17,7 @@ from .names import DESCRIBED, MENTION, NO_TIME, OTHER_TIME
 from .request import naming
 from .states import State, speaks_of_survival
 from .survey import Column
+from .times import looks_like_time
 
 Action = Enum("Action", ["PASS", "WARN", "ASK"])
 # A column of no known name with more values than this is no status.
@@ -77,6 +78,20 @@ def _exclusion(scene: Scene, column: Column) -> Verdict | None:
     return None
 
 
+def _spoilt(scene: Scene, column: Column) -> Verdict | None:
+    """Bad cells must not hide a column that is named for a part."""
+    name = column.name
+    is_named = (
+        name.count_rank == 2 or name.is_entry or name.is_last_inspection or name.is_bound(False) or name.is_bound(True)
+    )
+    if column.kind == "text" and is_named and any(cell[:1].isdigit() for cell in column.filled):
+        cell = next(cell for cell in column.filled if not looks_like_time(cell))
+        return Verdict(
+            Action.ASK, f"is named as numbers that matter, and holds {cell[:40]!r}", "Make its cells plain numbers."
+        )
+    return None
+
+
 def _rival_flags(scene: Scene, column: Column) -> Verdict | None:
     cast, flags = scene.cast, scene.flags
     rank = flag_rank(cast, column)
@@ -95,7 +110,7 @@ def _rival_flags(scene: Scene, column: Column) -> Verdict | None:
 def _flags(scene: Scene, column: Column) -> Verdict | None:
     cast, name = scene.cast, column.name
     rank, states = flag_rank(cast, column), set(spoken_states(cast, column).values())
-    if column.is_constant and states <= {State.FAILED}:
+    if (column.is_constant and states <= {State.FAILED}) or column.numbers_failures:
         return None
     if State.PLANNED in states and rank:
         return _suspect(Action.ASK, "may mark planned work, which is no failure", column, "event")
@@ -124,13 +139,14 @@ def _may_hide_survivors(column: Column) -> bool:
     if column.kind == "text" and not is_label and any(map(speaks_of_survival, list(column.labels)[:500])):
         return True
     if name.is_mode:
-        return column.has_blanks or "0" in column.words
+        letters = {word for word in column.values if len(word) == 1}
+        return column.has_blanks or "0" in letters or (letters in ({"s"}, {"c"}) and letters != column.values)
     if name.has(known.FAILED | known.REASON) and column.has_blanks:
         return True
     outcome = known.STATUS | known.EVENT | (known.OUTCOME - {"condition", "condicion"})
     if name.has(outcome) or name.is_work_type or direction_of(name) is not None:
         return len(column.words) <= 3 * _FEW and (column.kind == "text" or column.is_code or not column.is_unique)
-    return column.may_be_flags and not is_described(column) and not column.counts_rows
+    return column.may_be_flags and not (is_described(column) or column.counts_rows or name.time_rank)
 
 
 def _truncation(scene: Scene, column: Column) -> Verdict | None:
@@ -236,7 +252,7 @@ def _counts_failures(column: Column) -> bool:
     name = column.name
     is_named = name.has(known.FAILED) and not (name.time_words or name.is_mode or name.has(known.OTHER_COUNTS))
     is_id = name.is_identifier and not name.lists_failures
-    return is_named and column.is_whole and not (is_id or column.is_binary or column.counts_rows)
+    return is_named and column.is_whole and not (is_id or column.is_binary or column.numbers_failures)
 
 
 def _numbers_rows(column: Column) -> bool:
@@ -307,7 +323,7 @@ def _description(scene: Scene, column: Column) -> Verdict | None:
         return _harmless("the same in every row")
     if column.holds_dates:
         return _harmless("dates")
-    if column.counts_rows or column.name.is_identifier:
+    if column.counts_rows or column.numbers_failures or column.name.is_identifier:
         return _harmless("an identifier")
     if is_described(column) or column.name.is_mode or column.name.has(known.COMMENTS):
         return _harmless("a description or a condition")
@@ -350,7 +366,7 @@ def _few_values(scene: Scene, column: Column) -> Verdict | None:
 
 # By name first, then by values.
 _CHECKS: tuple[Callable[[Scene, Column], Verdict | None], ...] = (
-    *(_exclusion, _truncation, _ends, _rival_flags, _counts_of_recurrences, _counts_in_life_table, _counts),
+    *(_exclusion, _spoilt, _truncation, _ends, _rival_flags, _counts_of_recurrences, _counts_in_life_table, _counts),
     *(_flags, _units, _times, _description, _few_values, _telling_numbers),
 )
 

@@ -37,6 +37,10 @@ SURVIVED_PHRASES = _phrases(
     "test end, test ended, test stopped, i o, io, good, dnf, nff, no fault found, r censored, right, rc, ongoing, en "
     "cours, en fonctionnement, en operacion, en marcha, rechtszensiert, derecha, droite, rechts"
 )
+BESIDE_SURVIVAL = _words(
+    "unit units item test tests testing study end time service data date today now currently condition found left type "
+    "i ii r stopped ended sigue immer bei versuchsende testende essai fin ensayo prueba"
+)
 FAILED_PHRASES = _phrases("n i o, nio, bad, ng, uncensored, not censored, non censure, unzensiert, event, observed")
 EXACT_PHRASES = _phrases("exact, exact failure, exacte, exakt, exacto, exacta, complete failure")
 LEFT = _words("left links linkszensiert gauche izquierda")
