@@ -118,9 +118,9 @@ def labels(name: str, values: Any) -> np.ndarray:
 
 def codes(names: np.ndarray) -> tuple[list[Any], np.ndarray]:
     """The distinct names in order of appearance, and each row's place among them."""
-    places: dict[Any, int] = {}
-    index = np.fromiter((places.setdefault(name, len(places)) for name in names), np.int64, len(names))
-    return list(places), index
+    listed = names.tolist() if names.dtype.kind == "O" else list(names)
+    places = {name: place for place, name in enumerate(dict.fromkeys(listed))}
+    return list(places), np.fromiter(map(places.__getitem__, listed), np.int64, len(listed))
 
 
 def named(what: str, table: Any) -> dict[str, np.ndarray]:

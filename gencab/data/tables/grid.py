@@ -63,7 +63,7 @@ def _without_blanks(grid: Grid) -> tuple[Grid, np.ndarray]:
     """Without empty rows and columns, or ruled lines; and the places of the columns that stay."""
     filled = grid.cells != ""
     kept = filled.any(axis=1)
-    firsts = grid.cells[np.arange(len(kept)), filled.argmax(axis=1)] if filled.size else []
+    firsts = grid.cells[np.arange(len(kept)), filled.argmax(axis=1)].tolist() if filled.size else []
     if re.search(r"--|==|__", "\n".join(firsts)):
         for place in (place for place, cell in enumerate(firsts) if len(cell) > 2 and _RULE.fullmatch(cell)):
             # In a file of one column, dashes may stand for a missing time.

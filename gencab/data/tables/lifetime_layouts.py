@@ -191,7 +191,7 @@ def _life_table(reader: Reader) -> tuple[np.ndarray, Reals, Reals, Reals]:
             "failures", failures, ~is_open | (failures == 0), "the row has no upper end for them to fail by"
         )
     if np.any((lower < upper) & ~is_open & (survivors > 0)):
-        reader.parts[reader.keys["upper"]] += " (suspensions are at this end)"
+        reader.parts[reader.keys["time"]] += " (suspensions are at the end of their interval)"
     rows = np.tile(np.arange(reader.count), 2)
     count = np.append(failures, survivors)
     kept = np.flatnonzero(count > 0)

@@ -119,19 +119,15 @@ def likely_mark(
 
 def parsed(name: str, cells: np.ndarray, mark: str) -> Reals:
     """With NaN for a missing value."""
-    text = "\n".join(cells)
-    if not _BARE[mark].search(text):
+    listed = cells.tolist()
+    if not _BARE[mark].search("\n".join(listed)):
         try:
-            return np.array(
-                [
-                    float(cell or "nan")
-                    for cell in (cells if mark == "." else [cell.replace(",", ".") for cell in cells])
-                ]
-            )
+            dotted = listed if mark == "." else [cell.replace(",", ".") for cell in listed]
+            return np.array([float(cell or "nan") for cell in dotted])
         except ValueError:
             pass
     values, number, cleaned = np.empty(len(cells)), _NUMBER[mark], _CLEANED[mark]
-    for index, cell in enumerate(cells):
+    for index, cell in enumerate(listed):
         if isinstance(cell, Typed):
             values[index] = float(cell)
         elif number.fullmatch(cell):

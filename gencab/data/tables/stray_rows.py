@@ -19,7 +19,7 @@ from .times import looks_like_time
 
 # Labels are sought this many columns from the left, and in every column this many rows from the end.
 _LABEL_COLUMNS, _LAST_ROWS = 4, 30
-_STEMS = sorted({word[:4] for word in known.TOTALS} | {"page ", "seite ", "gina "})
+_STEMS = sorted({word[:4] for word in known.TOTALS} | {"page ", "seite ", "gina ", "#"})
 _SUMS = frozenset({"total", "totals", "subtotal", "summe", "zwischensumme", "gesamt"})
 _BESIDE_TOTALS = (
     known.TOTALS | known.COUNTED | {"grand", "sub", "sous", "overall", "all", "general", "deviation", "dev"}
@@ -162,17 +162,19 @@ def _labelled(cells: Sequence[np.ndarray]) -> set[int]:
     """The places of the rows that may have such a label, found without a loop over every cell."""
     places: set[int] = set()
     for column in (column for column in cells[:_LABEL_COLUMNS] if column.dtype.kind == "O"):
-        text = "\n".join(column if isinstance(column[0], str) and _all_text(column) else map(str, column)).lower()
-        if stems := [stem for stem in (*_STEMS, "#") if stem in text]:
+        listed = column.tolist()
+        try:
+            text = "\n".join(listed).lower()
+        except TypeError:
+            text = "\n".join(map(str, listed)).lower()
+        # The search for one letter is far quicker than that for a word.
+        letters = {letter for letter in set("".join(_STEMS)) if letter in text}
+        if stems := [stem for stem in _STEMS if letters.issuperset(stem) and stem in text]:
             pattern = re.compile("|".join(stems), re.IGNORECASE)
-            found = [place for place, cell in enumerate(column) if isinstance(cell, str) and pattern.search(cell)]
+            found = [place for place, cell in enumerate(listed) if isinstance(cell, str) and pattern.search(cell)]
             # A word that stands in most rows is data.
             places.update(found if len(found) <= max(len(column) // 2, _LAST_ROWS) else ())
     return places
-
-
-def _all_text(column: np.ndarray) -> bool:
-    return all(issubclass(kind, str) for kind in set(map(type, column)))
 
 
 def _footnotes(rows: _Rows) -> int:

@@ -39,6 +39,7 @@ class Table:
     rows: np.ndarray | None = None
     delimiter: str | None = None
     has_header: bool = True
+    is_workbook: bool = False
     notes: tuple[str, ...] = ()
     left_out: tuple[LeftOut, ...] = ()
     # What the user should check about the rows.
@@ -125,7 +126,8 @@ class Table:
         """The cells of a column of names. A no-break space cannot be seen, so it counts as a plain one."""
         cells = self.cells[name]
         distinct = dict.fromkeys(cells.tolist()) if cells.dtype.kind == "O" else {}
-        for cell in filter(numbers.is_faulty, distinct):
+        # Outside a workbook, a name that starts with = is only text.
+        for cell in (cell for cell in distinct if numbers.is_faulty(cell) and (self.is_workbook or cell[0] != "=")):
             raise RowError(name, cells.tolist().index(cell), numbers.fault_in(cell))
         spaced = {cell: _ODD_SPACE.sub(" ", cell) for cell in distinct if isinstance(cell, str) and not cell.isascii()}
         return np.array([spaced.get(cell, cell) for cell in cells], object) if spaced else cells
@@ -255,7 +257,8 @@ def load_table(
             cells, notes = parquet_columns(name, content, dialect)
             return replace(_frame_table(name, cells, dialect, skipped), notes=notes)
         refuse_other_formats(name, content)
-        grid = (workbook_grid if is_workbook(content) else text_grid)(name, content, dialect)
+        is_book = is_workbook(content)
+        grid = (workbook_grid if is_book else text_grid)(name, content, dialect)
         del content
         found = located(grid, dialect, named, skipped)
-    return Table(name, dialect=dialect, delimiter=grid.delimiter, **found._asdict())
+    return Table(name, dialect=dialect, delimiter=grid.delimiter, is_workbook=is_book, **found._asdict())

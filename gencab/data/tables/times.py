@@ -95,12 +95,16 @@ def stated_unit(table: "Table", name: str) -> Unit | None:
     return name_of(name).unit or next(filter(None, (_unit(found, in_minutes) for found in cells)), None)
 
 
+def _has_more_than_numbers(text: str) -> bool:
+    return bool(re.search(r"[^-0-9\s.,'eE]", text) or ("-" in text and re.search(r"\d\s*-", text)))
+
+
 def read_times(table: "Table", name: str, base: Unit | None = None, open_ended: bool = False) -> Times:
     """In the unit `base`, or else the column's own. With `open_ended`, a word such as "running" is a missing time."""
     if table.cells[name].dtype.kind == "m":
         return Times(table.cells[name] / np.timedelta64(1, "h"), remarks=("durations are in hours",))
     text = table.text(name)
-    if text is None or not re.search(r"[^-\d\s.,'eE]|\d\s*-", "\n".join(text)):
+    if text is None or not _has_more_than_numbers("\n".join(text.tolist())):
         return Times(table.numbers(name))
     if any(item.text.startswith("*") and speaks_of_survival(item.text) for item in table.left_out):
         # A footnote says what the star means.
