@@ -73,7 +73,7 @@ def explore(
     chosen = max(candidates, key=lambda candidate: candidate.score if regular else candidate.loglik)
     if chosen.fault is None:
         others = [candidate for candidate in candidates if candidate is not chosen]
-        chosen = examiner.identified(chosen)
+        chosen = examiner.identified(examiner.stepped(chosen))
         candidates = distinct([chosen, *others], keep=chosen)
     outcome = Outcome(chosen, candidates, examiner, done.converged, done.engine.evaluations, done.engine.history)
     outside = np.any((chosen.genes < 0) | (chosen.genes > 1))

@@ -9,7 +9,7 @@ import numpy as np
 from ..kernels.arrays import Reals
 from ..kernels.calls import evaluate
 from ..kernels.structs import Struct
-from ..modelling.parameters import Location
+from ..modelling.parameters import Integer, Location
 from ..modelling.support import DISTINCT
 from ..search.engine import Engine
 from . import artefacts
@@ -132,6 +132,18 @@ class Examiner:
         if candidate.loglik - near > max(_UNBOUNDED_SLOPE, 0.7 * (near - far)):
             return Fault("spike", f"the likelihood rises without limit as {space.names[index]} {course}")
         return Fault("limit", f"the likelihood keeps rising towards a limit as {space.names[index]} {course}")
+
+    def stepped(self, candidate: Candidate) -> Candidate:
+        """A whole number's neighbour may be better only once the other parameters follow it, as on a ridge."""
+        kinds = list(self.space.model.parameters.values())
+        for index, (place, axis) in enumerate(zip(self.space.places, self.space.axes, strict=True)):
+            for side in (-1, 1) if isinstance(kinds[place], Integer) else ():
+                while 0 <= (level := round(candidate.genes[index] * (axis.levels - 1)) + side) < axis.levels:
+                    moved = self.examine(*self._held(candidate.genes, index, level / (axis.levels - 1), care=0.5))
+                    if moved.fault is not None or moved.score <= candidate.score + _LEVEL:
+                        break
+                    candidate = moved
+        return candidate
 
     def identified(self, candidate: Candidate, tries: int = 3) -> Candidate:
         """The candidate, marked if the likelihood is flat around it, or moved on if it still rises."""

@@ -87,7 +87,9 @@ def test_an_integer_parameter_and_scipy_special():
     time = stats.gamma(7).rvs(200, random_state=0)
     best = max(range(1, 31), key=lambda k: stats.gamma(k, scale=time.mean() / k).logpdf(time).sum())
     with warnings.catch_warnings(action="error"):
-        assert gencab.fit(erlang, time).params == pytest.approx({"stages": best, "rate": best / time.mean()})
+        for seed in range(20):
+            fit = gencab.fit(erlang, time, seed=seed)
+            assert fit.params == pytest.approx({"stages": best, "rate": best / time.mean()}, rel=1e-6)
 
 
 def test_code_that_numba_refuses_fits_with_one_warning():

@@ -28,7 +28,12 @@ def context_of(cast: Cast, column: Column, told: bool = True) -> Context:
         surpyval=cast.is_surpyval and column.name.text == "c",
         headless=not cast.table.has_header,
         has_bounds=cast.has("lower"),
+        holds_modes=_holds_modes(cast, column),
     )
+
+
+def _holds_modes(cast: Cast, column: Column) -> bool:
+    return (column.name.is_mode and not column.name.is_status) or column is cast.roles.get("cause")
 
 
 def spoken_states(cast: Cast, column: Column) -> dict[str, State]:
@@ -55,7 +60,7 @@ def flag_rank(cast: Cast, column: Column) -> int:
         and not name.is_mode
     ):
         return 0
-    if name.is_mode and not name.is_status:
+    if _holds_modes(cast, column):
         says_more = State.SUSPENDED in states or bool(
             values & (known.NO_CAUSE | {"s", "c"} if "f" in values else known.NO_CAUSE)
         )
@@ -115,6 +120,11 @@ def cast_flags(cast: Cast) -> Flags | None:
         ):
             cast.doubts.append(
                 f"Every unit with a date in {end} was taken to have failed then. If that is so, give --event none."
+            )
+        if cast.has("cause") and cast.roles["cause"].has_blanks and not cast.is_named("event"):
+            cast.doubts.append(
+                f"A blank in {cast.roles['cause']} was taken as a failure of unknown cause. If it is a survivor, give "
+                f"--event {quoted(cast.roles['cause'].key)} --flag blank=suspended; if not, --event none."
             )
         if is_told:
             raise InputError(

@@ -48,6 +48,7 @@ class Context:
     surpyval: bool = False
     headless: bool = False
     has_bounds: bool = False
+    holds_modes: bool = False
 
 
 @dataclass(frozen=True)
@@ -150,7 +151,7 @@ def _inferred(column: Column, context: Context) -> Flags:
     meanings = next((own for own in sets if letters <= own.keys()), {}) | meanings
     meanings = {word: state for word, state in meanings.items() if word in present}
     rest, states = present - meanings.keys(), set(meanings.values())
-    if name.is_mode and not name.is_status:
+    if context.holds_modes:
         no_cause = dict.fromkeys(rest & known.NO_CAUSE, State.SUSPENDED)
         named = {word for word in rest - {"", "0", NOT_KNOWN} if known.REMOVED.isdisjoint(word.split())}
         doubt = f"In {column}, a suspension may be a part of a vehicle." * ("suspension" in present)
