@@ -96,49 +96,42 @@ def flag_rank(cast: Cast, column: Column) -> int:
     )
 
 
+def _likeliest(cast: Cast) -> Column | None:
+    """Of the columns that may hold the flags, the first whose values all have a meaning, or else the first."""
+    candidates = [*cast.free(), *filter(None, [cast.roles.get("cause")])]
+    ranks = {item: flag_rank(cast, item) for item in candidates}
+    ranked = sorted((item for item in candidates if ranks[item]), key=lambda item: -ranks[item])
+    if told := cast.request.told_flags:
+        holders = [item for item in candidates if told & item.words and item.may_be_flags]
+        ranked = [item for item in ranked if told & item.words] or ranked or holders[: len(holders) == 1]
+    column = next(iter([item for item in ranked if _tells_apart(cast, item)] or ranked), None)
+    # One unknown word in every row, such as "closed", says nothing.
+    is_idle = column and column.is_constant and column.kind == "text" and not column.name.is_status
+    return None if column and is_idle and not explained(cast, column) else column
+
+
+def _doubts_without_flags(cast: Cast) -> list[str]:
+    end, cause, time = map(cast.roles.get, ("end", "cause", "time"))
+    doubts = []
+    if end and end.name.has(known.REMOVED) and not is_failure_date(end) and not cast.is_named("end"):
+        doubts.append(f"Every unit with a date in {end} was taken to have failed then. If so, give --event none.")
+    if cause and cause.has_blanks and time and not time.has_marks:
+        doubts.append(
+            f"A blank in {cause} was taken as a failure of unknown cause. If it is a survivor, give "
+            f"--event {quoted(cause.key)} --flag blank=suspended; if not, --event none."
+        )
+    return doubts
+
+
 def cast_flags(cast: Cast) -> Flags | None:
-    """Of the columns that may hold the flags, the likeliest whose values all have a meaning."""
-    column, is_told = cast.roles.get("event"), cast.request.failed is not None or bool(cast.request.flags)
-    has_lists = cast.has("failures")
-    if column is None and cast.is_open("event") and not has_lists:
-        candidates = [*cast.free(), *filter(None, [cast.roles.get("cause")])]
-        ranks = {item: flag_rank(cast, item) for item in candidates}
-        ranked = sorted((item for item in candidates if ranks[item]), key=lambda item: -ranks[item])
-        if is_told:
-            told = (cast.request.failed or frozenset()) | cast.request.flags.keys()
-            holders = [item for item in candidates if told & item.words and item.may_be_flags]
-            ranked = [item for item in ranked if told & item.words] or ranked or holders[: len(holders) == 1]
-        clear = [item for item in ranked if _tells_apart(cast, item)]
-        column = next(iter(clear or ranked), None)
+    column = _likeliest(cast) if cast.is_open("event") and not cast.has("failures") else cast.roles.get("event")
     if column is None:
-        end = cast.roles.get("end")
-        if (
-            end is not None
-            and end.name.has(known.REMOVED)
-            and not is_failure_date(end)
-            and not cast.is_named("event", "end")
-        ):
-            cast.doubts.append(
-                f"Every unit with a date in {end} was taken to have failed then. If that is so, give --event none."
-            )
-        if cast.has("cause") and cast.roles["cause"].has_blanks and not cast.is_named("event"):
-            cast.doubts.append(
-                f"A blank in {cast.roles['cause']} was taken as a failure of unknown cause. If it is a survivor, give "
-                f"--event {quoted(cast.roles['cause'].key)} --flag blank=suspended; if not, --event none."
-            )
-        if is_told:
+        if cast.request.told_flags:
             raise InputError(
                 f"{cast.table.source} has no column of flags for `failed` or `flags` to apply to. "
                 f"Name it with {naming('event')}."
             )
-        return None
-    if (
-        not _is_explained(cast, column)
-        and column.is_constant
-        and column.kind == "text"
-        and not column.name.is_status
-        and "event" not in cast.request.named
-    ):
+        cast.doubts += [] if cast.is_named("event") else _doubts_without_flags(cast)
         return None
     cast.roles["event"] = column
     with cast.table.locating({}):
@@ -157,10 +150,6 @@ def explained(cast: Cast, column: Column, told: bool = True) -> Flags | None:
         return flags_of(column, context_of(cast, column, told))
     except InputError:
         return None
-
-
-def _is_explained(cast: Cast, column: Column) -> bool:
-    return explained(cast, column) is not None
 
 
 def _tells_apart(cast: Cast, column: Column) -> bool:

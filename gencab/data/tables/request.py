@@ -40,6 +40,11 @@ class Request:
         rows = [whole_number("A row to skip", row, 1) for row in skip]
         return cls(dialect, named, covariates, [str(name) for name in ignore], rows, failed, flags, **own)
 
+    @property
+    def told_flags(self) -> frozenset[str]:
+        """The values that the user has given a meaning."""
+        return frozenset(self.flags).union(self.failed or ())
+
     def table(self, source: Any, *more: str) -> Table:
         return load_table(
             source, self.dialect, [*self.named.values(), *self.covariates, *self.ignore, *more], self.skip
