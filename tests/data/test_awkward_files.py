@@ -3,13 +3,13 @@ from collections import Counter
 
 import pytest
 from awkward import outcome
-from awkward_files import set_1, set_2, set_3, set_4
+from awkward_files import set_1, set_2, set_3, set_4, set_5, set_6
 from helpers import SHARED, needs_shared
 from random_layouts import random_file
 
-SETS = (set_1, set_2, set_3, set_4)
+SETS = (set_1, set_2, set_3, set_4, set_5, set_6)
 # An engineer would read these, and the reader asks.
-ASKED_NEEDLESSLY = {"kind_current_status", "plain_thousands_quoted"}
+ASKED_NEEDLESSLY = {"kind_current_status", "plain_thousands_quoted", "all_failures_text", "cylinder_count"}
 
 
 @pytest.mark.parametrize("cases", [module.CASES for module in SETS], ids=[module.__name__ for module in SETS])

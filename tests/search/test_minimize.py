@@ -34,7 +34,9 @@ def test_follows_a_curved_valley_and_counts_its_evaluations():
 
 
 def test_keeps_distinct_optima_of_equal_value():
-    found = sorted(tuple(optimum.x.round(3)) for optimum in gencab.minimize(himmelblau, [(-5, 5)] * 2).optima)
+    found = sorted(
+        tuple(optimum.x.round(3)) for optimum in gencab.minimize(himmelblau, [(-5, 5)] * 2, effort=10).optima
+    )
     assert found == [(-3.779, -3.283), (-2.805, 3.131), (3.0, 2.0), (3.584, -1.848)]
 
 

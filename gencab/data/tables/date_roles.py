@@ -12,6 +12,7 @@ from .request import naming
 from .survey import Column
 
 SINCE = option("since", "DATE")
+_NOT_YET = frozenset({"warranty", "garantie", "garantia", "planned", "expected", "due", "next", "target", "contract"})
 
 
 def is_failure_date(column: Column) -> bool:
@@ -20,9 +21,11 @@ def is_failure_date(column: Column) -> bool:
 
 def _start_rank(column: Column) -> int:
     name = column.name
-    if is_failure_date(column) or name.has(known.WORK | known.REPAIRED):
+    if is_failure_date(column) or name.has(known.WORK | known.REPAIRED | known.OTHER_TIMES - {"warranty"}):
         return 0
     in_service = name.has(known.IN_SERVICE) or re.search(r"\b(in|into|en) (service|servicio|betrieb)", name.text)
+    if name.has(known.OTHER_TIMES):
+        return int(bool(in_service))
     return 2 if in_service or name.only(known.LOWER, known.DATE) else name.has(known.SUPPLIED)
 
 
@@ -30,13 +33,17 @@ def _end_rank(cast: Cast, column: Column) -> int:
     name = column.name
     if is_failure_date(column):
         return 3
+    if name.has(_NOT_YET):
+        return 0
     if name.has(known.OUT_OF_SERVICE | known.EVENT) or name.only(known.UPPER, known.DATE) or "out of" in name.text:
         return 2
     return int(name.has(known.STILL_SEEN) or cast.kind is Recurrences or cast.since is not None)
 
 
-def _is_last_sighting(column: Column) -> bool:
-    return column.name.has(known.STILL_SEEN | known.OUT_OF_SERVICE) and not column.name.has(known.WORK | known.REPAIRED)
+def _is_last_sighting(cast: Cast, column: Column) -> bool:
+    """The date of the records, if it is given, is later than any sighting of a unit that is still in service."""
+    words = known.OUT_OF_SERVICE | (known.STILL_SEEN if cast.request.as_of is None else known.SURVIVED)
+    return column.name.only(words, known.DATE, known.INSPECTION, known.OBSERVATION, known.OF_SERVICE, known.STILL_SEEN)
 
 
 def _dated(cast: Cast) -> list[Column]:
@@ -58,8 +65,8 @@ def cast_dates(cast: Cast) -> None:
     if not cast.has("start") and cast.since is None:
         raise cast.lacks("start", f" If all units entered service on one day, give it with {SINCE}.")
     if is_failure_date(cast.roles["end"]):
-        cast.give("suspensions", _is_last_sighting, _dated(cast))
-    if cast.has("start") and cast.roles["start"].name.has(known.SUPPLIED) and not cast.is_named("start"):
+        cast.give("suspensions", lambda column: _is_last_sighting(cast, column), _dated(cast))
+    if cast.has("start") and _start_rank(cast.roles["start"]) == 1 and not cast.is_named("start"):
         cast.doubts.append(f"Ages count from {cast.roles['start']}, which may be before the units entered service.")
 
 

@@ -195,7 +195,7 @@ def cast_count(cast: Cast) -> None:
         return
     cure = f"Give --count {quoted(column.key)} or --count none (count= in Python)"
     is_rising = column.name.only(known.COUNTED | known.EQUIPMENT) and np.all(np.diff(column.numbers) > 0)
-    if is_rising or (column.counts_rows and column.numbers[0] == 1):
+    if is_rising or (column.counts_rows and column.numbers[0] == 1 and len(column.cells) > 3 * rank(column)):
         raise cast.question(f"the column {column} may be counts, or row numbers", cure)
     if rank(column) == 1 and column.name.has(known.FREQUENCY):
         # A frequency may be in hertz, and N may be a number of cycles.
@@ -203,4 +203,6 @@ def cast_count(cast: Cast) -> None:
         if column.words <= {"50", "60", "400"} or (least >= 1000 and column.is_unique):
             raise cast.question(f"the column {column} may be counts, or a measurement", cure)
     elif rank(column) == 1 and not column.name.only(known.COUNTED):
+        if np.nanmin(column.numbers) > 1 and column.name.has(known.COUNT):
+            raise cast.question(f"the column {column} may count the units in each row, or something else", cure)
         cast.doubts.append(f"{column} was taken as the number of units in each row. If it is not, give --count none.")

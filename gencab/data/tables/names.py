@@ -48,7 +48,7 @@ class Name:
 
     @cached_property
     def has_other_unit(self) -> bool:
-        aside = plain(self.aside)
+        aside = plain(self.aside).replace(" ", "")
         return aside in known.OTHER_UNITS or bool(re.search(r"[$€£%]|\w/(h|d|min|s|day|yr|year|km)\b", self.aside))
 
     @cached_property
@@ -62,7 +62,7 @@ class Name:
             return NO_TIME
         if not self.time_words and not self.unit:
             return OTHER_TIME if self.has(_OTHER_DURATIONS) else SYMBOL * (self.text in known.TIME_SYMBOLS)
-        if self.has(known.OTHER_TIMES) or "time of day" in self.text:
+        if self.has(known.OTHER_TIMES) or "time of day" in self.text or self.text == "cycle time":
             return OTHER_TIME
         rest = self.words - self.time_words
         if rest - known.OF_SERVICE - known.FAILED - known.TIME_SYMBOLS:
@@ -119,7 +119,13 @@ class Name:
     @property
     def count_rank(self) -> int:
         """2 if it can only be the number of units in a row, 1 if it usually is."""
-        if self.has_other_unit or self.time_rank >= MENTION or self.has(known.OTHER_COUNTS | known.CONDITIONS):
+        has_unit = self.has(known.FREQUENCY) and not set(plain(self.aside).split()) <= known.COUNTED | known.COUNT
+        if (
+            has_unit
+            or self.has_other_unit
+            or self.time_rank >= MENTION
+            or self.has(known.OTHER_COUNTS | known.CONDITIONS)
+        ):
             return 0
         if self.has(known.COUNT):
             return 1 + self.only(known.COUNT, known.COUNTED, known.NUMBER, known.EQUIPMENT)
@@ -146,7 +152,12 @@ class Name:
         states = (known.SURVIVED | known.REMOVED) - ({"operating", "survival"} if self.time_words else set())
         if self.time_words and "still" not in self.all_words:
             states -= {"running", "working", "marche", "betrieb", "removal"}
-        return self.lists(frozenset(states)) or self.text in ("not failed", "non failures", "still in service")
+        is_unfailed = self.has(known.NEGATIONS - known.NUMBER) and self.is_timed(known.FAILED, known.NEGATIONS)
+        return (
+            is_unfailed
+            or self.lists(frozenset(states))
+            or self.text in ("not failed", "non failures", "still in service")
+        )
 
     @property
     def is_status(self) -> bool:

@@ -54,7 +54,9 @@ def cast_events(cast: Cast) -> None:
     texts = {column.name.text for column in cast.columns.values()}
     cast.is_surpyval = "c" in texts and not texts.isdisjoint({"x", "xl"}) and texts <= _SURPYVAL_NAMES
     cast_dates(cast)
-    cast.give("entry", lambda column: column.name.is_entry or (cast.is_surpyval and column.name.text == "tl"))
+    is_left = any(item.name.text == "truntype" and item.values == {"left"} for item in cast.free("text"))
+    short_names = {"tl"} if cast.is_surpyval else {"truntime"} if is_left else set()
+    cast.give("entry", lambda column: column.name.is_entry or column.name.text in short_names)
     if cast.has("entry") and cast.roles["entry"].counts_rows and not cast.is_named("entry"):
         cast.release("entry")
     if not cast.has("end"):

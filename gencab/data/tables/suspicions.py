@@ -53,6 +53,7 @@ class Scene:
             (flags is not None and (len(flags.column.words) > 1 or flags.column.name.is_status))
             or cast.has("lower", "upper")
             or cast.has("suspensions")
+            or (cast.has("end") and is_failure_date(roles["end"]) and cast.kind is Lifetimes)
             or (self.time is not None and self.time.has_marks)
             or (cast.has("end") and "no date" in roles["end"].dated_words and not roles["end"].name.has(known.REMOVED))
         )
@@ -143,6 +144,8 @@ def _may_hide_survivors(column: Column) -> bool:
         return column.has_blanks or "0" in letters or (letters in ({"s"}, {"c"}) and letters != column.values)
     if name.has(known.FAILED | known.REASON) and column.has_blanks:
         return True
+    if column.values <= known.PAPERWORK and name.has(known.WORK | known.IDENTIFIER | {"claim", "invoice", "case"}):
+        return False
     outcome = known.STATUS | known.EVENT | (known.OUTCOME - {"condition", "condicion"})
     if name.has(outcome) or name.is_work_type or direction_of(name) is not None:
         return len(column.words) <= 3 * _FEW and (column.kind == "text" or column.is_code or not column.is_unique)
@@ -155,6 +158,8 @@ def _truncation(scene: Scene, column: Column) -> Verdict | None:
     is_cut |= name.text.startswith("trun") and ("right" in column.words or scene.side(column) > 0)
     if column.kind != "dates" and is_cut and not column.values <= {"inf"}:
         return Verdict(Action.ASK, "may show right truncation, which cannot be fitted")
+    if name.text == "truntype" and cast.has("entry"):
+        return _harmless("it shows the truncation to be late entry")
     if column.kind != "numbers" or column.values <= {"0"} or cast.has("entry") or cast.is_named("entry"):
         return None
     # Two columns in one unit, of which the time is the later reading.
@@ -325,7 +330,7 @@ def _description(scene: Scene, column: Column) -> Verdict | None:
         return _harmless("dates")
     if column.counts_rows or column.numbers_failures or column.name.is_identifier:
         return _harmless("an identifier")
-    if is_described(column) or column.name.is_mode or column.name.has(known.COMMENTS):
+    if is_described(column) or column.name.is_mode or column.name.has(known.COMMENTS | known.WORK):
         return _harmless("a description or a condition")
     return None
 

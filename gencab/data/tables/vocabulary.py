@@ -74,6 +74,7 @@ MODE = _words(
 )
 REASON = _words("reason why motif raison grund ausbaugrund motivo razon")
 WORK = _words("order work wo job maintenance maint activity action intervention auftrag orden mantenimiento")
+PAPERWORK = _words("open closed released approved paid pending complete completed done teco comp clsd offen cerrado")
 WORK_TYPES = _phrases("auftragsart, wartungsart, meldungsart, worktype")
 
 LIFE = _words("life lives lifetime lifetimes lifespan ttf tof lebensdauer standzeit vida vie")
@@ -166,9 +167,9 @@ DESCRIPTIONS = _words(
     "site plant location loc area region country city customer vendor supplier manufacturer maker make brand model "
     "batch lot group subset material alloy grade design version variant operator technician tech inspector owner side "
     "position pos sex gender color colour source base rig station bench channel chamber lab department fleet tecnico "
-    "techniker technicien prufer operador slot wafer poles rev revision firmware capacity component lubricant coating "
-    "treatment standort werk charge hersteller lieferant gruppe planta lote proveedor fabricante modelo grupo "
-    "ubicacion fournisseur usine"
+    "techniker technicien prufer operador bay oven setpoint slot wafer poles rev revision firmware capacity component "
+    "lubricant coating treatment standort werk charge hersteller lieferant gruppe planta lote proveedor fabricante "
+    "modelo grupo ubicacion fournisseur usine"
 )
 COMMENTS = _words(
     "comment comments remark remarks note notes description observations commentaire commentaires remarque remarques "
