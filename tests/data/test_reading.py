@@ -38,6 +38,7 @@ def test_encodings_and_line_ends(encoding, line_end):
         "km;failed\n120,5;yes\n1.340;no\n2.500,25;YES\n",
         "cycles,censored\n1.205E+02,0\n1.34e3,1\n2500.25,0\n",
         "Time to failure,Right censored?\n120.5,FALSE\n1340,TRUE\n2500.25,FALSE\n",
+        "hours,result\n120.5,F\n1340,P\n2500.25,F\n",
         "time,failed\n120.5,T\n1340,F\n2500.25,T\n",
         "time,censored\n120.5,failed\n1340,suspended\n2500.25,failed\n",
         "Pump test, 2021\nExported,2021-03-04\n\n,, \n, TIME , Event,\n,120.5, 1.0,\n\n,1340,0.0,\n,2500.25,1.0,\n,,\n",

@@ -92,7 +92,7 @@ def flag_rank(cast: Cast, column: Column) -> int:
     return 3 * (
         (says_it and (not column.has_blanks or State.SUSPENDED in states))
         or values == {"f", "s"}
-        or (values == {"f", "c"} and name.may_be_status)
+        or (values in ({"f", "c"}, {"f", "p"}) and name.may_be_status)
     )
 
 
