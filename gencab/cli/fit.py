@@ -97,7 +97,7 @@ def fit(
         print_json(documents.fit_document(result, intervals, withheld, tests))
     else:
         print(text.summary(result, intervals, withheld) + (f"\n\n{tests}" if tests else ""))
-    if result.status not in ("ok", "boundary"):
+    if not result._is_sound:
         raise typer.Exit(1)
 
 
@@ -113,5 +113,5 @@ def _print_groups(fits: Any, output: Path | None, overwrite: bool, as_json: bool
         print_json({"fits": {group: fit_document(item, {}) for group, item in fits.items()}, "errors": fits.errors})
     if output or not as_json:
         write_table(fits.table(), output, overwrite)
-    if fits.errors or any(item.status not in ("ok", "boundary") for item in fits.values()):
+    if fits.errors or any(not item._is_sound for item in fits.values()):
         raise typer.Exit(1)

@@ -87,7 +87,7 @@ def policy(
         intervals = decision.uncertainty(level, replicates, seed, workers=workers) if replicates else {}
         _write_files(fit, decision, intervals, outlook, plot, report, overwrite)
     (_print_document if as_json else _print_text)(fit, decision, intervals, outlook)
-    if fit.status not in ("ok", "boundary"):
+    if not fit._is_sound:
         raise typer.Exit(1)
 
 

@@ -60,5 +60,5 @@ def predict(
         print_json(documents.prediction_document(fit, rows, age, notes))
     else:
         print(text.prediction_summary(fit, rows, age, notes))
-    if fit.status not in ("ok", "boundary"):
+    if not fit._is_sound:
         raise typer.Exit(1)

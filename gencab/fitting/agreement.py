@@ -28,16 +28,12 @@ _CLEAR_GAIN = 0.05
 _MOST_ROUNDING = 10.0
 
 
-def _values(mode: Mode) -> Reals:
-    return np.array(list(mode.params.values()))
-
-
 def check_agreement(fit: Fit) -> None:
     chosen = [mode for mode in fit.modes if (mode.params, mode.loglik) == (fit.params, fit.loglik)]
     _check_limits(fit, fit._values, "")
     require(chosen, "its params and loglik are not those of any of its modes")
     for mode in fit.modes:
-        _check_limits(fit, _values(mode), "in one of its modes, ")
+        _check_limits(fit, mode._values, "in one of its modes, ")
     require(all(one.loglik >= other.loglik for one, other in pairwise(fit.modes)), "its modes are out of order")
     _check_status(fit, chosen[0])
 
@@ -54,7 +50,7 @@ def _check_limits(fit: Fit, values: Reals, where: str) -> None:
 
 
 def _check_status(fit: Fit, chosen: Mode) -> None:
-    regular, reason = fit.status in ("ok", "boundary"), chosen.reason or ""
+    regular, reason = fit._is_sound, chosen.reason or ""
     contradicted = f"its status, {fit.status}, contradicts"
     require(fit.status == "unconverged" or regular != chosen.degenerate, f"{contradicted} its modes")
     require(regular or fit.notes, f"{contradicted} its notes, which give no reason")
@@ -82,7 +78,7 @@ def likelihood_mismatch(fit: Fit) -> str:
     likelihood = fit.model._likelihood(fit.data)
     recorded = [("its values", fit._values, fit.loglik, fit._is_spike)]
     others = (mode for mode in fit.modes if not mode.degenerate and mode.params != fit.params)
-    recorded += [("the values of one of its modes", _values(mode), mode.loglik, False) for mode in others]
+    recorded += [("the values of one of its modes", mode._values, mode.loglik, False) for mode in others]
     for what, values, loglik, is_spike in recorded:
         again = float(evaluate(likelihood, values)[0])
         agrees = math.isclose(again, loglik, rel_tol=1e-8, abs_tol=1e-3)
@@ -95,7 +91,7 @@ def check_summit(fit: Fit) -> None:
     """A value that was held, and has lost its entry in `fixed` or `bounds`, would pass for an estimate."""
     space = fit._space
     # A user's own likelihood may be rough at any scale.
-    if fit.status not in ("ok", "boundary") or not space.size or isinstance(fit.data, Observations):
+    if not fit._is_sound or not space.size or isinstance(fit.data, Observations):
         return
     objective, genes = space.objective(fit.model._likelihood(fit.data)), space.encode(fit._values)
     here = evaluate(objective, genes)[0]

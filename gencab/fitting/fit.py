@@ -19,7 +19,7 @@ from .large import explore_large
 from .limits import Limits, limits_for
 from .result import Fit, Mode
 from .space import Space
-from .verdict import Status, verdict
+from .verdict import SOUND, Status, verdict
 
 _OPTIONS = ("bounds", "fixed", "select", "seed", "effort")
 
@@ -83,7 +83,7 @@ def fit(
         status, notes = "ok", ["Every parameter is fixed, so nothing was estimated."]
         modes, evaluations, history = [Mode(model._params(values), loglik, False)], 1, []
     notes += [*(() if is_spike else model._result_notes(values, data)), *model._data_notes(data)]
-    if space.size and status in ("ok", "boundary"):
+    if space.size and status in SOUND:
         notes += [*bias_notes(space, values, data), *rounding_notes(data)]
     result = Fit(
         model=model,

@@ -15,7 +15,7 @@ from ..modelling.model import Model
 from ..progress import showing_progress
 from .limits import limits_for
 from .space import Space
-from .verdict import Status
+from .verdict import SOUND, Status
 
 if TYPE_CHECKING:
     from ..inference.goodness import GoodnessOfFit
@@ -30,6 +30,10 @@ class Mode:
     loglik: float
     degenerate: bool
     reason: str | None = None
+
+    @property
+    def _values(self) -> Reals:
+        return np.array(list(self.params.values()))
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,6 +65,10 @@ class Fit:
     @property
     def _values(self) -> Reals:
         return np.array(list(self.params.values()))
+
+    @property
+    def _is_sound(self) -> bool:
+        return self.status in SOUND
 
     @cached_property
     def _space(self) -> Space:

@@ -13,6 +13,8 @@ from .maxima import Candidate
 from .space import Space
 
 Status = Literal["ok", "boundary", "degenerate", "no-maximum", "unconverged"]
+# The statuses of a fit that can be relied on.
+SOUND = ("ok", "boundary")
 
 # Maxima closer than this in log-likelihood cannot be told apart by the data.
 _TIE = 1.0

@@ -80,7 +80,7 @@ def require_estimate(fit: Fit) -> None:
 
 def _estimate(fit: Fit, data: Any) -> tuple[Reals, bool]:
     again = refit(fit, data)
-    return again._values, again.status in ("ok", "boundary")
+    return again._values, again._is_sound
 
 
 def bootstrap_values(fit: Fit, replicates: int, seed: int, workers: int | None) -> tuple[Reals, list[str]]:

@@ -88,9 +88,7 @@ def interval(
     estimate = quantity.value(fit._values)
     if np.isnan(estimate).any():
         raise InputError(f"{quantity.name} is not a number at the fitted values.")
-    notes = [f"The fit's status is {fit.status}, so this interval is a rough guide."] * (
-        fit.status not in ("ok", "boundary")
-    )
+    notes = [f"The fit's status is {fit.status}, so this interval is a rough guide."] * (not fit._is_sound)
     if not fit._free or (quantity.place is not None and quantity.place not in fit._varying):
         return Interval((estimate, estimate), estimate, method or "profile", level, [f"{quantity.name} is fixed."])
     if method != "bootstrap" and rounding_notes(fit.data):
@@ -174,7 +172,7 @@ def requested_intervals(
     """The parameters' intervals, and the reason if there are none. Without a method, only if they are cheap."""
     probability("level", level)
     withheld = reason_withheld(fit, method)
-    if withheld or method == "none" or not fit._free or (method is None and fit.status not in ("ok", "boundary")):
+    if withheld or method == "none" or not fit._free or (method is None and not fit._is_sound):
         return {}, withheld
     work = fit.evaluations * (len(fit.data) + 50) * fit._free
     if method is not None or (work < _CHEAP and fit.model._is_compiled):

@@ -123,7 +123,7 @@ def compare(
         except Exception as error:
             excluded[model.name] = f"failed: {error}" if isinstance(error, InputError) else f"failed: {error!r}"
             continue
-        if fit.status not in ("ok", "boundary"):
+        if not fit._is_sound:
             excluded[model.name] = f"{fit.status}: {fit.notes[0]}"
         elif math.isinf(getattr(fit, criterion)):
             excluded[model.name] = f"too few observations for {fit._free} parameters"

@@ -40,7 +40,7 @@ def _bends_at(fit: Fit, time: float) -> bool:
 def spread(fit: Fit) -> Reals | str:
     """Columns of one standard error each, in genes, along independent directions; or why there are none."""
     space = fit._space
-    if fit.status not in ("ok", "boundary"):
+    if not fit._is_sound:
         return f"the fit's status is {fit.status}, so the likelihood has no peak to measure"
     for name, value in at_limit(space, fit._values):
         return f"{name} is on its limit of {value:g}, where the estimate is not normal"

@@ -20,8 +20,8 @@ from . import elementary
 from .jit import OPTIONS, inline
 
 _INLINED = {**OPTIONS, "forceinline": True, "_nrt": True, "fastmath": False}
-_WHOLE = types.Integer | types.Boolean
-_NUMBER = types.Float | _WHOLE
+WHOLE = types.Integer | types.Boolean
+_NUMBER = types.Float | WHOLE
 _INT64_LIMIT = 2.0**63
 
 
@@ -67,12 +67,12 @@ def power(exact: bool) -> Callable[..., Any]:
     of_floats = _library_power if exact else elementary.power
 
     def power(x, y, partner=0):
-        if isinstance(x, _WHOLE) and isinstance(y, _WHOLE):
+        if isinstance(x, WHOLE) and isinstance(y, WHOLE):
             of_integers = _real_power if _is_real(partner) else _whole_power
             return lambda x, y, partner=0: of_integers(np.int64(x), np.int64(y))
-        if isinstance(x, _NUMBER) and (isinstance(y, types.Float) or (exact and isinstance(y, _WHOLE))):
+        if isinstance(x, _NUMBER) and (isinstance(y, types.Float) or (exact and isinstance(y, WHOLE))):
             return lambda x, y, partner=0: of_floats(np.float64(x), np.float64(y))
-        if all(isinstance(getattr(kind, "dtype", kind), _WHOLE) for kind in (x, y)):
+        if all(isinstance(getattr(kind, "dtype", kind), WHOLE) for kind in (x, y)):
 
             def of_integer_arrays(x, y, partner=0):
                 if np.any(np.asarray(y) < 0):
@@ -120,7 +120,7 @@ def _with_base(natural: Callable[..., Any]) -> Callable[..., Any]:
 @stand_in
 def _round(x, digits=None):
     if digits is None or isinstance(digits, types.Omitted):
-        return (lambda x, digits=None: x + 0) if isinstance(x, _WHOLE) else lambda x, digits=None: _rounded(x)
+        return (lambda x, digits=None: x + 0) if isinstance(x, WHOLE) else lambda x, digits=None: _rounded(x)
 
     def to_digits(x, digits=None):
         # Python rounds the exact decimal value, which scaling moves across a near tie.
@@ -139,7 +139,7 @@ def _to_integer(original: Callable[..., Any]) -> Callable[..., Any]:
                 raise OverflowError("The number is not a 64-bit integer.")
             return original(x)
 
-        return (lambda x: x + 0) if isinstance(x, _WHOLE) else checked
+        return (lambda x: x + 0) if isinstance(x, WHOLE) else checked
 
     choose.__name__ = original.__name__
     return stand_in(choose)

@@ -15,6 +15,7 @@ from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.lowering import Lower
 from numba.core.typed_passes import NativeLowering
 
+from .arithmetic import WHOLE
 from .jit import inline
 from .substitution import operator_of
 
@@ -23,7 +24,6 @@ _OVERFLOWING = {
     operator.sub: "ssub_with_overflow",
     operator.mul: "smul_with_overflow",
 }
-_WHOLE = types.Integer | types.Boolean
 
 
 class _GuardedLower(Lower):
@@ -52,7 +52,7 @@ class _GuardedLower(Lower):
 
     def _guard_integers(self, operation: object, left: ir.Var, right: ir.Var, result: types.Type) -> None:
         kinds = [self.typeof(side.name) for side in (left, right)]
-        if not all(isinstance(kind, _WHOLE) for kind in kinds):
+        if not all(isinstance(kind, WHOLE) for kind in kinds):
             return
         builder = self.builder
         x, y = (

@@ -43,8 +43,11 @@ class Scatter:
     def __bool__(self) -> bool:
         return self.ratio > 1
 
+    def _ratios(self, means: Reals) -> Reals:
+        return np.maximum(self.ratio, 1 + self.spread * means)
+
     def variances(self, means: Reals) -> Reals:
-        return means * np.maximum(self.ratio, 1 + self.spread * means)
+        return means * self._ratios(means)
 
     def covariance(self, matrix: Reals, means: Reals, poisson: Reals) -> Reals:
         """Of the coefficients, from the one that they would have with Poisson counts."""
@@ -57,7 +60,7 @@ class Scatter:
         root = np.sqrt(means)[:, None]
         own = root * tested - root * others @ np.linalg.lstsq(root * others, root * tested, rcond=None)[0]
         shares = np.sum(np.linalg.qr(own)[0] ** 2, axis=1)
-        return float(shares @ np.maximum(self.ratio, 1 + self.spread * means) / shares.sum())
+        return float(shares @ self._ratios(means) / shares.sum())
 
     def pvalue(self, statistic: float, degrees: int) -> float:
         """Of a deviance that has been divided by its inflation."""

@@ -46,7 +46,7 @@ def plausible_values(fit: Fit, data: Records, count: int, random: np.random.Gene
 
     modes = [mode for mode in fit.modes if mode.params == fit.params or not mode.degenerate]
     weights = np.exp(np.minimum([mode.loglik - fit.loglik for mode in modes], 0.0))
-    peaks = np.array([space.encode(np.array(list(mode.params.values()))) for mode in modes])
+    peaks = np.array([space.encode(mode._values) for mode in modes])
     genes = np.clip(random.choice(peaks, _WALKERS, p=weights / weights.sum()), lower, upper)
     heights, waiting = height(genes), np.ones(_WALKERS, bool)
     # Each chain starts with the longest random step that keeps it plausible, so that it has not far to go.

@@ -109,7 +109,7 @@ def source_of(
     fit, notes = (given, []) if isinstance(given, Fit) else (None, [])
     if fit is not None:
         require_estimate(fit)
-        if fit.status not in ("ok", "boundary"):
+        if not fit._is_sound:
             notes.append(f"The fit's status is {fit.status}, so this decision is not to be relied on. {fit.notes[0]}")
         if isinstance(fit.data, Degradation):
             notes += fit.data._doubted_start

@@ -51,7 +51,7 @@ def _thin(*columns: Reals) -> list[Reals]:
 
 def _band(ax: "Axes", fit: Fit, what: Any, time: Reals, level: float | None, **point: Any) -> None:
     """Pointwise limits. They are left out where no method holds, or where tracing them would take long."""
-    if level is None or fit.status not in ("ok", "boundary"):
+    if level is None or not fit._is_sound:
         return
     if isinstance(wald_spread(fit), str) and (len(fit.data) > 5000 or not fit.model._is_compiled):
         return

@@ -8,8 +8,8 @@ from typing import Any
 
 from ...errors import InputError
 from .dialect import Dialect, option
-from .grid import is_value
-from .names import hints_at, is_heading
+from .names import is_heading, mentions_time
+from .stray_rows import is_value
 
 # The delimiter of a file with one column: text cannot hold it.
 NO_DELIMITER = "\0"
@@ -38,7 +38,7 @@ def rows_of(text: str, delimiter: str) -> Any:
 def _is_one_measure(text: str) -> bool:
     """Such as "> 500", "1 200 h" or a date with its hour, whose spaces do not part cells."""
     if found := _MEASURE.fullmatch(text):
-        return not found["word"] or hints_at(found["word"], "time") or is_value(text)
+        return not found["word"] or mentions_time(found["word"]) or is_value(text)
     return bool(_MOMENT.fullmatch(text))
 
 
@@ -104,7 +104,7 @@ def _one_column_with_commas(source: str, lines: list[str], unsplit: set[str], di
     first = next((place for place, line in enumerate(lines) if _is_datum(line)), None)
     if first is None or (first and lines[first - 1] not in unsplit) or not all(map(_is_datum, lines[first:])):
         return False
-    if dialect.decimal == "," or (first and (is_heading(lines[first - 1]) or hints_at(lines[first - 1], "time"))):
+    if dialect.decimal == "," or (first and (is_heading(lines[first - 1]) or mentions_time(lines[first - 1]))):
         return True
     pieces = [line.split(",") for line in lines[first:]]
     if all(len(row) > 1 for row in pieces) and (

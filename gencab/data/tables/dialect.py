@@ -59,3 +59,8 @@ def check_size(source: str, rows: int, columns: int) -> None:
     ):
         if count > most:
             raise InputError(f"{source} has more than the limit of {most:,} {what}.")
+
+
+def check_unpacked(source: str, size: int) -> None:
+    if size > MOST_UNPACKED_BYTES:
+        raise InputError(f"{source} unpacks to {size >> 20:,} MB, and the limit is {MOST_UNPACKED_BYTES >> 20} MB.")

@@ -22,9 +22,7 @@ def context_of(cast: Cast, column: Column, told: bool = True) -> Context:
         repairable=cast.kind is Recurrences,
         failed=cast.request.failed if told else None,
         stated=cast.request.flags if told else {},
-        remarks=tuple(
-            item.text for item in cast.table.left_out if item.what in ("above the table", "a note", "a comment")
-        ),
+        remarks=tuple(item.text for item in cast.table.remarks),
         surpyval=cast.is_surpyval and column.name.text == "c",
         headless=not cast.table.has_header,
         has_bounds=cast.has("lower"),
@@ -77,18 +75,8 @@ def flag_rank(cast: Cast, column: Column) -> int:
         return 4 if name.has(known.STATUS | known.EVENT) or name.is_work_type else 3
     if name.has(known.REASON) and spoken:
         return 3
-    # Whatever its name, a column of such words is the flags. Left and right may be sides, though.
-    says_it = len(spoken) == len(values) > 0 and not values <= {
-        "left",
-        "right",
-        "links",
-        "rechts",
-        "ok",
-        "good",
-        "active",
-        "cm",
-        "io",
-    }
+    # Whatever its name, a column of such words is the flags.
+    says_it = len(spoken) == len(values) > 0 and not values <= known.TWO_SENSES
     return 3 * (
         (says_it and (not column.has_blanks or State.SUSPENDED in states))
         or values == {"f", "s"}

@@ -6,7 +6,7 @@ import zipfile
 
 from ...errors import InputError
 from .decoding import wide_encoding
-from .dialect import MOST_UNPACKED_BYTES
+from .dialect import check_unpacked
 
 _ZIP, _COMPOUND = (b"PK\x03\x04", b"PK\x05\x06"), b"\xd0\xcf\x11\xe0"
 _RESAVE = "Open it in a spreadsheet program, and save it as xlsx or CSV."
@@ -67,9 +67,7 @@ def _check_archive(source: str, content: bytes) -> None:
         archive = zipfile.ZipFile(io.BytesIO(content))
     except (zipfile.BadZipFile, ValueError, OSError, NotImplementedError, OverflowError):
         raise InputError(f"{source} is a damaged workbook or zip archive.") from None
-    size = sum(member.file_size for member in archive.infolist())
-    if size > MOST_UNPACKED_BYTES:
-        raise InputError(f"{source} unpacks to {size >> 20:,} MB, and the limit is {MOST_UNPACKED_BYTES >> 20} MB.")
+    check_unpacked(source, sum(member.file_size for member in archive.infolist()))
     names = [name.lower().replace("\\", "/") for name in archive.namelist()]
     if "encrypted-package" in names or _is_encrypted_ods(archive):
         raise InputError(f"{source} {PROTECTED}")

@@ -12,9 +12,7 @@ from .dialect import Dialect, option
 from .header import column_names, header_rows
 from .names import plain
 from .states import state_of, word_of
-from .stray_rows import Strays, is_value, stray_rows
-
-__all__ = ["Grid", "Located", "is_value", "located", "stray_notes"]
+from .stray_rows import Strays, stray_rows
 
 _WHOLE = re.compile(r"[0-9]+([.,]0+)?")
 _RULE = re.compile(r"[-=_+|: ]*")

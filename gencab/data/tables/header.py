@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import InputError
 from .dates import looks_like_date
 from .dialect import option
-from .names import MENTION, is_heading, name_of, plain
+from .names import is_heading, mentions_time, name_of, plain
 from .numbers import MISSING, is_faulty
 from .states import state_of, word_of
 from .stray_rows import is_value
@@ -81,7 +81,7 @@ class _Top:
         return k + 1 < len(self.rows) and self.numbers[k + 1] == self.numbers[k] + 1
 
     def mentions_time(self, k: int) -> bool:
-        return any(name_of(cell).time_rank >= MENTION for cell in self.rows[k] if cell)
+        return any(mentions_time(cell) for cell in self.rows[k] if cell)
 
 
 def header_rows(

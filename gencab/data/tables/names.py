@@ -208,8 +208,8 @@ _STATUS_PHRASES = frozenset(
 name_of = lru_cache(maxsize=4096)(Name)
 
 
-def hints_at(name: str, role: str) -> bool:
-    return role == "time" and name_of(name).time_rank >= MENTION
+def mentions_time(name: str) -> bool:
+    return name_of(name).time_rank >= MENTION
 
 
 def is_heading(cell: str) -> bool:

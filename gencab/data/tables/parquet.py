@@ -5,7 +5,7 @@ from contextlib import closing
 import numpy as np
 
 from ...errors import InputError
-from .dialect import MOST_CELLS, MOST_UNPACKED_BYTES, Dialect, check_size
+from .dialect import MOST_CELLS, Dialect, check_size, check_unpacked
 from .memory import CellBudget
 from .parser import parsed_apart
 
@@ -14,8 +14,7 @@ def _check_metadata(source: str, names: list[str], rows: int, values: int, unpac
     check_size(source, rows, len(names))
     if values > MOST_CELLS:
         raise InputError(f"{source} has more than the limit of {MOST_CELLS:,} cells.")
-    if unpacked > MOST_UNPACKED_BYTES:
-        raise InputError(f"{source} unpacks to {unpacked >> 20:,} MB, and the limit is {MOST_UNPACKED_BYTES >> 20} MB.")
+    check_unpacked(source, unpacked)
     if not rows or not names:
         raise InputError(f"{source} is empty: it has no row of data.")
     for name in (name for place, name in enumerate(names) if name in names[:place]):

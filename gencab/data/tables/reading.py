@@ -152,10 +152,8 @@ def _remarks_on_survivors(table: Table) -> list[str]:
     return [
         f"Row {row} ({text[:80]!r}) is not used, and may tell of units that had not failed. "
         "Give those rows of their own."
-        for row, what, text in table.left_out
-        if what in ("above the table", "a note", "a comment")
-        and speaks_of_survival(text)
-        and any(map(str.isdigit, text))
+        for row, _, text in table.remarks
+        if speaks_of_survival(text) and any(map(str.isdigit, text))
     ][:3]
 
 

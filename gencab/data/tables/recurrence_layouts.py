@@ -46,8 +46,8 @@ def _ends(reader: Reader, unit: np.ndarray | None, time: Reals, failed: np.ndarr
     """For the units whose end of observation has no row: a row of each, and its end, where something gives it."""
     cast = reader.cast
     index = np.zeros(len(time), int) if unit is None else columns.codes(unit)[1]
-    firsts = np.unique(index, return_index=True)[1]
-    firsts = firsts[np.bincount(index, ~failed) == 0]
+    first_rows = np.unique(index, return_index=True)[1]
+    firsts = first_rows[np.bincount(index, ~failed) == 0]
     if cast.has("end"):
         as_of = reader.day("as_of", cast.request.as_of)
         ends = reader.days("suspensions") if cast.has("suspensions") else np.full(len(time), np.nan)
@@ -64,12 +64,8 @@ def _ends(reader: Reader, unit: np.ndarray | None, time: Reals, failed: np.ndarr
             )
     elif cast.has("suspensions") and cast.has("time"):
         ends = reader.times("suspensions").values
-        columns.require(
-            "suspensions",
-            ends,
-            ends == ends[np.unique(index, return_index=True)[1]][index],
-            "every row of a unit must give the same end",
-        )
+        is_alike = ends == ends[first_rows][index]
+        columns.require("suspensions", ends, is_alike, "every row of a unit must give the same end")
     else:
         return firsts[:0], np.empty(0)
     firsts = firsts[~np.isnan(ends[firsts])]

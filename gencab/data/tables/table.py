@@ -110,6 +110,11 @@ class Table:
         ]
 
     @property
+    def remarks(self) -> list[LeftOut]:
+        """Titles, footnotes and comments, which may say something about the data."""
+        return [item for item in self.left_out if item.what in ("above the table", "a note", "a comment")]
+
+    @property
     def row_notes(self) -> list[str]:
         """The rows that were left out, by their kind."""
         kinds: dict[str, list[int]] = {}

@@ -62,6 +62,8 @@ ENDED = _phrases(
 REMOVED = _words("removed removal removals retired retire retiree depose deposee ausgebaut ausbau retirado retirada")
 TRUE = _words("1 true t yes y oui o vrai ja j wahr si verdadero")
 FALSE = _words("0 false no n non faux nein falsch falso")
+# Flags that are ordinary words too: left and right may be sides.
+TWO_SENSES = _words("left right links rechts ok good active cm io")
 NO_CAUSE = _words("none no aucun aucune keine kein ninguno ninguna")
 
 # Names of columns.
