@@ -1,5 +1,7 @@
 """Times of the policies and of the factor model, warm: python benchmarks/decisions.py"""
 
+from functools import partial
+
 import numpy as np
 from experiments import EXPERIMENTS
 from timing import median_seconds
@@ -18,12 +20,13 @@ def many_lots(count=100_000):
 
 
 def main():
-    at = {name: gencab.model(name).at(**truth) for name, (_, truth) in EXPERIMENTS.items()}
+    # Made anew for each run, since a distribution keeps what it has worked out.
+    at = {name: partial(gencab.model(name).at, **truth) for name, (_, truth) in EXPERIMENTS.items()}
     wear, lots = gencab.model("gamma-process").at(shape_rate=2.843101, rate=1.140354), many_lots()
     jobs = {
-        "age replacement, weibull": lambda: maintenance.age_replacement(at["weibull"], 1, 5),
-        "age replacement, bathtub": lambda: maintenance.age_replacement(at["bathtub"], 1, 5),
-        "periodic replacement, grp2": lambda: maintenance.periodic_replacement(at["grp2"], 1, 3),
+        "age replacement, weibull": lambda: maintenance.age_replacement(at["weibull"](), 1, 5),
+        "age replacement, bathtub": lambda: maintenance.age_replacement(at["bathtub"](), 1, 5),
+        "periodic replacement, grp2": lambda: maintenance.periodic_replacement(at["grp2"](), 1, 3),
         "inspection policy": lambda: maintenance.inspection_policy(wear, 20, 800, 1200, 10, 500),
         "`links` fit of 100,000 lots, 30 levels": lambda: gencab.fit("links", lots),
         "`analyse_factors` on the same": lambda: gencab.lots.analyse_factors(lots),

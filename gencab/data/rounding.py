@@ -64,9 +64,18 @@ class Grid:
 
 def grid_of(data: object) -> Grid | None:
     """Of the exact failure times, or of the gaps between recurrences. Without a tie, any grid is too fine to count."""
+    if not isinstance(data, Lifetimes | Recurrences):
+        return None
+    # Records never change, and each fit, interval and simulated sample of them asks again.
+    if "_grid" not in vars(data):
+        vars(data)["_grid"] = _found_grid(data)
+    return vars(data)["_grid"]
+
+
+def _found_grid(data: Lifetimes | Recurrences) -> Grid | None:
     if isinstance(data, Lifetimes):
         times, counts = data._exact_failures
-    elif isinstance(data, Recurrences) and data.failures:
+    elif data.failures:
         times, counts = data._extent.failures, data._extent.weights
     else:
         return None

@@ -152,8 +152,12 @@ class Distribution(Member):
             tail = np.exp(order * np.log(last - origin) + self.logsf(last)) * order / (index - order)
         return float(body + tail)
 
-    def mean(self) -> float:
+    @cached_property
+    def _mean(self) -> float:
         return self._origin + self._moment(1)
+
+    def mean(self) -> float:
+        return self._mean
 
     def _mean_remaining(self, age: float) -> float:
         if math.isinf(self.mean()):
