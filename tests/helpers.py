@@ -25,6 +25,11 @@ def shared(name, model="weibull", **columns):
     return gencab.read(SHARED / "data" / name, model, **columns)
 
 
+def late_entrants(count, random):
+    entry = random.uniform(0, 100, count)
+    return entry, 100 * ((entry / 100) ** 3 + random.standard_exponential(count)) ** (1 / 3)
+
+
 def expected_rows():
     path = SHARED / "data" / "expected.json"
     return json.loads(path.read_text()) if path.exists() else []

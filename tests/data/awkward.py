@@ -12,12 +12,18 @@ from collections import Counter
 import numpy as np
 
 import gencab
+from gencab.data.tables.dialect import Dialect
+from gencab.data.tables.table import load_table
 
 _ROW = re.compile(r"(?:(.+):)?([\d.]+)(?:-([\d.]+))?(\+)?(?:@([\d.]+))?(?:\*(\d+))?")
 
 
 def read(content, model="weibull", **options):
     return gencab.read(io.BytesIO(content if isinstance(content, bytes) else content.encode()), model, **options)
+
+
+def load(content, **options):
+    return load_table(io.BytesIO(content), Dialect(**options))
 
 
 def _tally(rows):

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import GRP, WEIBULL
+from helpers import GRP, WEIBULL, late_entrants
 
 import gencab
 from gencab import Lifetimes
@@ -63,11 +63,6 @@ def test_the_same_result_for_any_number_of_workers():
     serial, parallel = (gencab.fit("weibull", LIVES).bootstrap(12, workers=workers)["shape"] for workers in (1, 2))
     np.testing.assert_array_equal(serial, parallel)
     assert len(set(serial)) == 12
-
-
-def late_entrants(count, random):
-    entry = random.uniform(0, 100, count)
-    return entry, 100 * ((entry / 100) ** 3 + random.standard_exponential(count)) ** (1 / 3)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import GRP, MIXTURE, WEIBULL
+from helpers import GRP, MIXTURE, WEIBULL, late_entrants
 from scipy import stats
 
 import gencab
@@ -31,9 +31,7 @@ def test_a_wrong_model_is_rejected_and_the_right_one_is_not(width):
 
 
 def followed_up(seed, count=300):
-    random = np.random.default_rng(seed)
-    entry = random.uniform(0, 100, count)
-    life = 100 * ((entry / 100) ** 3 + random.standard_exponential(count)) ** (1 / 3)
+    entry, life = late_entrants(count, np.random.default_rng(seed))
     return gencab.Lifetimes(np.minimum(life, entry + 20), life <= entry + 20, entry=entry)
 
 

@@ -1,46 +1,27 @@
-"""From bytes to cells: workbooks, Parquet, other formats, delimiters and memory."""
+"""From a workbook to cells, and files that only look like one."""
 
-import csv
 import gzip
 import io
 import struct
 import zipfile
-from datetime import date, datetime, time, timedelta, timezone
-from decimal import Decimal
-from unittest import mock
 
-import numpy as np
 import openpyxl
-import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
 import xlwt
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from awkward import load
 
-import gencab
-from gencab import InputError, Lifetimes
-from gencab.data.tables import decoding, dialect, memory, parser, table
+from gencab import InputError
+from gencab.data.tables import parser
 from gencab.data.tables.dialect import Dialect
 from gencab.data.tables.numbers import Typed
-from gencab.data.tables.text import text_grid
 from gencab.data.tables.workbook import workbook_grid
 
 MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 
 
-def load(content, **options):
-    return table.load_table(io.BytesIO(content), Dialect(**options))
-
-
 def sheet_grid(content, **options):
     return workbook_grid("book", content, Dialect(**options))
-
-
-def grid_of(text, **options):
-    return text_grid("file", text if isinstance(text, bytes) else text.encode(), Dialect(**options))
 
 
 def saved(book):
@@ -260,64 +241,6 @@ def test_a_parser_that_runs_out_of_time_is_ended(monkeypatch):
         sheet_grid(marked_xlsx())
 
 
-def parquet(columns, **options):
-    buffer = io.BytesIO()
-    pq.write_table(pa.table(columns), buffer, **options)
-    return buffer.getvalue()
-
-
-def test_the_types_of_parquet():
-    noon = datetime(2020, 1, 1, 12, tzinfo=timezone(timedelta(hours=2)))
-    written = {
-        "whole": [1, None],
-        "flag": [True, None],
-        "mode": pa.array([None, "wear"]).dictionary_encode(),
-        "decimal": [Decimal("120.10"), None],
-        "zoned": [noon, None],
-        "day": [date(9999, 12, 31), None],
-        "span": [timedelta(hours=30), None],
-        "clock": [time(6, 30), None],
-        "nested": [[{"a": 1}], None],
-        "nothing": [None, None],
-    }
-    expected = {
-        "whole": [1, np.nan],
-        "flag": [True, None],
-        "mode": [None, "wear"],
-        "decimal": [120.1, np.nan],
-        "zoned": np.array(["2020-01-01T10:00", "NaT"], "M8[us]"),
-        "day": np.array(["9999-12-31", "NaT"], "M8[D]"),
-        "span": np.array([30, "NaT"], "m8[h]"),
-        "clock": ["06:30:00", None],
-        "nested": ["[{'a': 1}]", None],
-        "nothing": [np.nan, np.nan],
-    }
-    np.testing.assert_equal(load(parquet(written, row_group_size=1)).cells, expected)
-
-
-def test_a_pandas_index_is_a_column_only_if_it_has_a_name():
-    frame = pd.DataFrame({"event": [1, 0, 1]}, index=pd.RangeIndex(10, 40, 10, name="time"))
-    assert gencab.read(io.BytesIO(parquet(frame)), "weibull") == Lifetimes([10, 20, 30], [1, 0, 1])
-    shuffled = load(parquet(frame.reset_index().iloc[[2, 0, 1]]))
-    assert list(shuffled.cells) == ["time", "event"]
-    assert shuffled.notes == ("Not used: the index that numbers the rows.",)
-
-
-def test_parquet_from_standard_input(cli):
-    content = parquet({"hours": [5.0, 6.0, 9.0], "status": ["F", "S", "F"]})
-    assert "2 failures, 1 suspension" in cli("fit", "-", "-m", "weibull", input=content).stdout
-
-
-def test_parquet_that_is_damaged_or_too_large(monkeypatch):
-    content = parquet({"time": np.arange(1000.0)})
-    for damaged in (content[:-20], content[:30] + bytes(200) + content[230:]):
-        with pytest.raises(InputError, match=r"\A[^\n]*damaged or unsupported Parquet[^\n]*\Z"):
-            load(damaged)
-    monkeypatch.setattr(dialect, "MOST_ROWS", 999)
-    with pytest.raises(InputError, match="limit of 999 rows"):
-        load(content)
-
-
 @pytest.mark.parametrize(
     ("content", "message"),
     [
@@ -345,76 +268,3 @@ def test_other_formats_are_called_by_name(content, message):
 @pytest.mark.parametrize("name", ["PAR1", "[h]", "<time>", "{time}", "[1] time", "From: bench"])
 def test_a_table_may_start_like_another_format(name):
     assert list(load(f"{name},status\n5,F\n6,S\n7,F\n".encode()).cells) == [name, "status"]
-
-
-@pytest.mark.parametrize(
-    ("text", "delimiter"),
-    [
-        ("20.12.2026   List   1\n---------\n|Unit|Hours|\n---------\n|A, left|1,5 F|\n---------\n", "|"),
-        ("| hours |\n|:--|\n| 1,5 |\n| 2,5 |\n", "|"),
-        (" hours | status\n-------+-------\n   120 | F\n   340 | S\n(2 rows)\n", "|"),
-        ("time,note\n----,----\n5,a|b\n6,c|d\n", ","),
-        ("a;b\n>500;F\n<10;F\n", ";"),
-        ("a,b\n120 h,F\n340 h,S\n", ","),
-        ("a\tb\n120:30\tF\n340:30\tS\n", "\t"),
-        ("a,b\n*,F\n*,S\n", ","),
-        ('"Time, h",Status\n120,1\n340,0\n', ","),
-        ('"Time, h";Status\n12,5;F\n34,5;S\n', ";"),
-        ('"Time, h"\n12,5\n34,5\n', "\0"),
-        ("Run time\n120 h\n1 340 hours\n", "\0"),
-        ("Time\n1,5 h\n12,25 h\n", "\0"),
-        ("Hours\n> 500\n< 10\n", "\0"),
-        ("Hours\n120\n> 500\n", "\0"),
-        ("Installed\n2020-01-01 12:00\n2020-01-02 13:00\n", "\0"),
-        ("120 F\n340 S\n", " "),
-        ("120 failed\n340 suspended\n", " "),
-        (">500 1\n<10 2\n", " "),
-    ],
-)
-def test_the_delimiter(text, delimiter):
-    assert grid_of(text).delimiter == delimiter
-
-
-@settings(max_examples=150)
-@given(
-    st.lists(st.lists(st.text('5é€ ,"\n', max_size=5), min_size=1, max_size=4), min_size=1, max_size=8),
-    st.integers(4, 30),
-    st.sampled_from(["utf-8", "utf-16", "cp1252"]),
-)
-def test_where_the_pieces_are_cut_makes_no_difference(rows, size, encoding):
-    text = io.StringIO()
-    csv.writer(text).writerows(rows)
-    with mock.patch.object(decoding, "_PIECE_BYTES", size):
-        grid = grid_of(text.getvalue().encode(encoding), delimiter=",", encoding=encoding)
-    width = max(map(len, rows))
-    assert grid.cells.tolist() == [[cell.strip() for cell in row] + [""] * (width - len(row)) for row in rows]
-    assert grid.rows.tolist() == np.cumsum([1 + "".join(row).count("\n") for row in rows]).tolist()
-
-
-@pytest.mark.parametrize(
-    ("content", "message"),
-    [
-        (b"5\n" * 150_000 + b"\xff\n", "row 150001 has the byte FF"),
-        (b"5\n" + b"6," * 2_100_000, "row 2 passes the limit"),
-        (b'5\n"' + b"6\n" * 100_000, "row 2 .* quotation mark may not be closed"),
-    ],
-    ids=["byte", "wide", "quote"],
-)
-def test_a_fault_in_a_large_file_is_named_by_row(content, message):
-    with pytest.raises(InputError, match=message):
-        grid_of(content, encoding="utf-8", delimiter=",")
-
-
-def test_equal_cells_are_shared_and_distinct_ones_are_counted(monkeypatch):
-    monkeypatch.setattr(memory, "MOST_CELL_BYTES", 2**20)
-    monkeypatch.setattr("gencab.data.tables.text._SMALL_BYTES", 0)
-    cells = grid_of("time\n" + "100000\n" * 50_000).cells
-    assert cells[1, 0] is cells[-1, 0]
-    with pytest.raises(InputError, match="limit of 1 MB of memory"):
-        grid_of("time\n" + "".join(f"{100_000 + k}\n" for k in range(50_000)))
-
-
-def test_a_lack_of_memory_is_an_input_error(monkeypatch):
-    monkeypatch.setattr(memory.GridBuilder, "cells", mock.Mock(side_effect=MemoryError))
-    with pytest.raises(InputError, match="needs more memory than is free"):
-        load(b"time\n5\n6\n")
