@@ -14,7 +14,7 @@ from .hazards import BOTH, DENSITY, evaluate_hazards, invert_hazards
 from .quadrature import running_integral
 
 # Cumulative hazards from where failures are negligible to where survival underflows.
-_LEVELS = np.geomspace(1e-15, 700, 120)
+KNOT_LEVELS = np.geomspace(1e-15, 700, 120)
 
 
 class Distribution(Member):
@@ -98,7 +98,7 @@ class Distribution(Member):
     @cached_property
     def knots(self) -> Reals:
         """Times that cover the distribution from its origin to its far tail."""
-        times = self.time_at(_LEVELS)
+        times = self.time_at(KNOT_LEVELS)
         return np.unique(np.append(times[np.isfinite(times)], self.origin))
 
     def _moment(self, order: int) -> float:
@@ -128,7 +128,7 @@ class Distribution(Member):
         if math.isinf(self.mean()):
             return math.inf
         past = self.cum_hazard(age)
-        knots = self.time_at(past + _LEVELS)
+        knots = self.time_at(past + KNOT_LEVELS)
         knots = np.unique(np.append(knots[np.isfinite(knots) & (knots > age)], age))
         return float(running_integral(lambda t: np.exp(past - self.cum_hazard(t)), knots)[1][-1])
 

@@ -110,6 +110,17 @@ def test_the_time_to_a_limit_is_inverse_gaussian(drift, sigma):
     assert bent.time_to_limit(limit, 0, age=4).median() == pytest.approx((2 + law.median()) ** 2 - 4, rel=1e-6)
 
 
+@pytest.mark.parametrize("sigma", [1e-5, 0.3, 4.0])
+@pytest.mark.parametrize("power", [0.5, 1.0, 1.7])
+def test_the_moments_of_the_time_to_a_limit_are_the_integrals_of_its_survival(sigma, power):
+    life = gencab.model("wiener-process-power").at(drift=2, sigma=sigma, power=power).time_to_limit(12)
+    shares = np.linspace(-7, 7, 2001)
+    times = life.ppf(stats.norm.cdf(shares))
+    weights = stats.norm.pdf(shares) / stats.norm.pdf(shares).sum()
+    assert life.mean() == pytest.approx(times @ weights, rel=1e-6)
+    assert life.var() == pytest.approx((times - times @ weights) ** 2 @ weights, rel=1e-2)
+
+
 def test_a_limit_that_the_level_drifts_from_may_never_be_reached():
     process = gencab.model("wiener-process").at(drift=-0.2, sigma=1)
     assert process.time_to_limit(3).cdf(math.inf) == pytest.approx(math.exp(-1.2))

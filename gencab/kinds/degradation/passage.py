@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 import scipy
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...kernels import Reals
 from ...modelling import Distribution, Member, Rate, Shape
+from ...modelling.distribution import KNOT_LEVELS
 from ...modelling.formulas.hazard_formulas import FormulaFamily
 from .clock import Clock
 
@@ -41,6 +43,8 @@ class Passage(Distribution):
 
     # For spans of the clock and margins: the share that has failed, and the logarithm of the rest.
     _tails: Callable[[Reals, Reals], tuple[Reals, Reals]]
+    # For an order and margins: the moments of the span, or None.
+    _span_moment: Callable[[float, Reals], Reals | None]
     _clock: Clock
     _age: float
     _margins: Reals
@@ -51,13 +55,23 @@ class Passage(Distribution):
         cls,
         source: Member,
         tails: Callable[[Reals, Reals], tuple[Reals, Reals]],
+        span_moment: Callable[[float, Reals], Reals | None],
         clock: Clock,
         age: float,
         margins: Reals,
         shares: Reals,
     ) -> "Passage":
         fields = {"_tails": tails, "_clock": clock, "_age": age, "_margins": margins, "_shares": shares}
-        return cls(source.model, source.values, origin_at=GAMMA_PASSAGE.origin, **fields)
+        return cls(source.model, source.values, origin_at=GAMMA_PASSAGE.origin, _span_moment=span_moment, **fields)
+
+    def _moment(self, order: int) -> float:
+        speed, power = self._clock
+        if power == 1 or self._age == 0:
+            with np.errstate(all="ignore"):
+                moments = self._span_moment(order / power, self._margins)
+            if moments is not None and np.isfinite(moments).all():
+                return float(moments @ self._shares / speed**order)
+        return super()._moment(order)
 
     def _over(self, span: Reals) -> Reals:
         """The cumulative hazard."""
@@ -76,12 +90,21 @@ class Passage(Distribution):
             log_hazard = np.log(np.maximum(after - before, 0.0) / (2e-6 * inside))
         return np.where(time < 0, -np.inf, log_hazard), np.asarray(gathered)
 
+    @cached_property
+    def knots(self) -> Reals:
+        # They only split an integral, so rough ones do, at a third of the cost.
+        times = self._sought(KNOT_LEVELS, 1e-3)
+        return np.unique(np.append(times[np.isfinite(times)], self.origin))
+
     def time_at(self, cum_hazard: Reals) -> Reals:
+        return self._sought(cum_hazard, 1e-13)
+
+    def _sought(self, cum_hazard: Reals, tolerance: float) -> Reals:
         target = np.ravel(cum_hazard)
         # With few targets, many points in a round cost no more than one.
-        parts = 32 if len(target) * len(self._margins) < 20 else 2
+        parts = 64 if len(target) * len(self._margins) < 20 else 2
         low, width, inner = np.full(len(target), -_REACH), 2 * _REACH, np.arange(1, parts)
-        while width > 1e-13:
+        while width > tolerance:
             width /= parts
             low += width * np.sum(self._over(np.exp(low[:, None] + width * inner)) < target[:, None], axis=1)
         time = np.where(low > _REACH - 1, np.inf, self._clock.duration(self._age, np.exp(low + width)))

@@ -68,6 +68,10 @@ class WearProcess(Member):
     def passage_tails(self, sense: int, span: Reals, margin: Reals) -> tuple[Reals, Reals]:
         """The chance of having covered a margin within a span, and the logarithm of the rest."""
 
+    def passage_moment(self, sense: int, order: float, margin: Reals) -> Reals | None:
+        """The mean of this power of the span that covers a margin, where it has a closed form."""
+        return None
+
     def touched(self, before: Reals, after: Reals, span: float, random: np.random.Generator) -> np.ndarray:
         """Whether units with these margins, a span apart, have reached the limit."""
         return after <= 0
@@ -105,7 +109,8 @@ class WearProcess(Member):
         return self._passage(sense, margin - error * scipy.special.ndtri(below), np.full(_LEVELS, 1 / _LEVELS), age)
 
     def _passage(self, sense: int, margins: Reals, shares: Reals, age: float) -> Distribution:
-        return Passage.of(self, partial(self.passage_tails, sense), self.clock, age, margins, shares)
+        tails, moment = partial(self.passage_tails, sense), partial(self.passage_moment, sense)
+        return Passage.of(self, tails, moment, self.clock, age, margins, shares)
 
     def starting_at(self, level: float) -> Self:
         return self.copy_with(model=self.model.copy_with(starts=np.array([level])))

@@ -136,6 +136,14 @@ class WienerProcess(WearProcess):
             far = np.log(0.5 * np.maximum(erfcx(-short) - erfcx(mirrored), 0.0)) - short**2
             return failed, np.where(short < 0, far, np.log1p(-np.minimum(failed, 1.0)))
 
+    def passage_moment(self, sense: int, order: float, margin: Reals) -> Reals | None:
+        if (drift := sense * self.drift) <= 0:
+            return None
+        spread = self.values[_SIGMA] ** 2 / (drift * margin)
+        factor = scipy.special.kve(order - 0.5, 1 / spread) / scipy.special.kve(0.5, 1 / spread)
+        # The Bessel function fails for a sudden passage, where one term of its series is exact.
+        return (margin / drift) ** order * np.where(spread > 1e-8, factor, 1 + order * (order - 1) * spread / 2)
+
     def touched(self, before: Reals, after: Reals, span: float, random: np.random.Generator) -> np.ndarray:
         # Between two readings the level is a Brownian bridge.
         return 2 * before * after <= self.values[_SIGMA] ** 2 * span * random.standard_exponential(len(before))
