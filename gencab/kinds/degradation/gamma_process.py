@@ -96,8 +96,8 @@ class GammaProcess(WearProcess):
         if self.clock.power != 1:
             return super()._passage(sense, margins, shares, age)
         plain = GAMMA_PASSAGE.member(np.array([self.values[0] * self.clock.speed, self.values[1] * margins @ shares]))
-        tails = partial(self.passage_tails, sense)
-        return plain if len(margins) == 1 else Passage.of(plain, tails, self.clock, age, margins, shares)
+        tails, moment = partial(self.passage_tails, sense), partial(self.passage_moment, sense)
+        return plain if len(margins) == 1 else Passage.of(plain, tails, moment, self.clock, age, margins, shares)
 
 
 def log_far_below(shape: Reals, x: Reals) -> Reals:

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels import Reals
+from ...kernels import Ints, Reals, Struct, kernel, run
 from ...modelling import collapse
 from .records import Lifetimes
 
-# Turnbull's iteration ends once no share moves by more.
-_FINE = 1e-7
+# Turnbull's iteration ends once no share moves by more, or after so many rounds.
+_FINE, _ROUNDS = 1e-7, 2000
 
 
 class Steps(NamedTuple):
@@ -31,6 +31,46 @@ def kaplan_meier(time: Reals, failed: np.ndarray, count: Reals, entry: Reals | N
     times, failures = collapse(time[rows], count[rows])
     at_risk = _weight_from(time, count, times) - (0.0 if entry is None else _weight_from(entry, count, times))
     return Steps(times, times, np.cumprod(1 - failures / np.maximum(at_risk, failures), dtype=np.float64))
+
+
+class _Masses(Struct):
+    mass: Reals
+    size: int
+    # Four for each row: the range of intervals that it may have failed in, and the range in which it would be seen.
+    spans: Ints
+    weight: Reals
+    rows: int
+    tolerance: float
+    beyond: Reals
+    claims: Reals
+
+
+@kernel
+def _make_consistent(task: _Masses) -> None:
+    mass, beyond, claims, spans = task.mass, task.beyond, task.claims, task.spans
+    for _ in range(_ROUNDS):
+        for k in range(task.size - 1, -1, -1):
+            beyond[k], claims[k] = beyond[k + 1] + mass[k], 0.0
+        for i in range(task.rows):
+            first, past, seen_from, seen_to = spans[4 * i], spans[4 * i + 1], spans[4 * i + 2], spans[4 * i + 3]
+            share = task.weight[i] / max(beyond[first] - beyond[past], 1e-300)
+            claims[first] += share
+            claims[past] -= share
+            # Each truncated row stands for others like it that failed too early or too late to be seen.
+            seen = task.weight[i] / max(beyond[seen_from] - beyond[seen_to], 1e-300)
+            if seen_from > 0:
+                claims[0] += seen
+                claims[seen_from] -= seen
+            claims[seen_to] += seen
+        claimed = total = change = 0.0
+        for k in range(task.size):
+            claimed += claims[k]
+            claims[k] = mass[k] * max(claimed, 0.0)
+            total += claims[k]
+        for k in range(task.size):
+            change, mass[k] = max(change, abs(claims[k] / total - mass[k])), claims[k] / total
+        if change < task.tolerance:
+            break
 
 
 def turnbull(
@@ -58,21 +98,10 @@ def turnbull(
     size = len(start)
     seen_to = np.full(len(weight), size) if cutoff is None else np.searchsorted(end, cutoff[count > 0], side="right")
     mass = np.full(size, 1 / size)
-    for _ in range(2000):
-        beyond = np.append(np.cumsum(mass[::-1])[::-1], 0.0)
-        share, seen = (
-            weight / np.maximum(beyond[first] - beyond[past], 1e-300),
-            weight / np.maximum(beyond[seen_from] - beyond[seen_to], 1e-300),
-        )
-        claimed = np.cumsum(np.bincount(first, share, size + 1) - np.bincount(past, share, size + 1))[:size]
-        # Each truncated row stands for others like it that failed too early or too late to be seen.
-        watched = np.bincount(seen_from, seen, size + 1) - np.bincount(seen_to, seen, size + 1)
-        unseen = seen.sum() - np.cumsum(watched)[:size]
-        updated = mass * np.maximum(claimed + unseen, 0.0)
-        updated /= updated.sum()
-        change, mass = np.abs(updated - mass).max(), updated
-        if change < tolerance:
-            break
+    spans = np.column_stack([first, past, seen_from, seen_to]).astype(np.int64).ravel()
+    scratch = {"beyond": np.zeros(size + 1), "claims": np.zeros(size + 1)}
+    given = {"spans": spans, "weight": weight.astype(np.float64), "rows": len(weight), "tolerance": tolerance}
+    run(_Masses(mass=mass, size=size, **given, **scratch))
     finite = np.isfinite(end)
     return Steps(start[finite], end[finite], np.clip(1 - np.cumsum(mass), 0, 1)[finite])
 
