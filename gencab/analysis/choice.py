@@ -47,9 +47,9 @@ def _reason(chosen: Ranked[Estimate], rows: list[Ranked[Estimate]], ranking: Ran
             f"{name} was chosen because it is a usual model, and the best of {tried}, {best.model}, leads it by only "
             f"{max(chosen.value - best.value, 0.1):.1f} in BIC."
         )
-    if name in (usual_model(ranking.data), "lognormal") and rows[1:] and rows[1].value - best.value <= NO_LEAD:
-        return f"{name} was chosen because it is a usual model, and no sound fit of {tried} has a better BIC."
     among = ", leaving aside those with negative lives" * (best is not ranking.ranking[0])
+    if name in (usual_model(ranking.data), "lognormal") and rows[1:] and rows[1].value - best.value <= NO_LEAD:
+        return f"{name} was chosen because it is a usual model, and no sound fit of {tried} has a better BIC{among}."
     lead = f", by {rows[1].value - best.value:.1f} over {rows[1].model}" if rows[1:] else ", of which no other is sound"
     return f"{name} was chosen because it has the best BIC of {tried}{among}{lead}."
 

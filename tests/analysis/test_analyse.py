@@ -167,3 +167,10 @@ def test_two_textbook_cases():
 def test_a_threshold_under_a_stress_is_not_left_in_a_spike(seed):
     fit = gencab.fit(gencab.regression("weibull3", {"celsius": "arrhenius"}), TEXTBOOK / "devicea.csv", seed=seed)
     assert (fit.status, fit.loglik) == ("ok", pytest.approx(-321.3863, abs=1e-3))
+
+
+@needs_shared
+def test_the_reason_owns_up_to_a_better_model_that_was_left_aside():
+    result = gencab.analyse(SHARED / "data" / "turbine_wheels.csv")
+    assert (result.comparison.ranking[0].model, result.fit.model.name) == ("normal", "weibull")
+    assert "leaving aside those with negative lives" in result.reason

@@ -1,5 +1,6 @@
 import dis
 import math
+import sys
 import types
 
 import numpy as np
@@ -106,6 +107,22 @@ print(model.at(rate=2).cum_hazard(4))
     assert python("-c", "import first", cwd=tmp_path).stdout == "10.0\n"
     second = python("-c", script)
     assert (second.stdout, second.stderr) == ("10.0\n", "")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="The cache folder is moved by a variable of Linux.")
+def test_an_installed_package_is_cached_outside_it_so_that_pip_can_remove_it_whole(tmp_path):
+    (package := tmp_path / "site-packages" / "plugin").mkdir(parents=True)
+    (package / "__init__.py").write_text("""
+from gencab.kernels import Kernel
+@Kernel
+def twice(x: float) -> float:
+    return 2 * x
+print(twice.was_cached)
+""")
+    env = {"NUMBA_CACHE_DIR": "", "XDG_CACHE_HOME": str(tmp_path / "cache")}
+    runs = [python("-c", "import plugin", cwd=package.parent, env=env).stdout for _ in range(2)]
+    assert runs == ["False\n", "True\n"]
+    assert not list(package.rglob("*.nb?"))
 
 
 def test_a_warm_fit_neither_compiles_nor_sets_up_the_compiler():

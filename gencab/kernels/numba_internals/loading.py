@@ -7,6 +7,7 @@ import io
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
+from pathlib import Path
 from types import FunctionType
 from typing import Any
 
@@ -86,8 +87,28 @@ class SealedFiles(caching.IndexDataCacheFile):
         return data if found_key == key else None
 
 
+class _BesideUninstalledSource(caching.InTreeCacheLocator):
+    """pip leaves cache files behind, and their folders then hide an editable install as an empty package."""
+
+    @classmethod
+    def from_function(cls, py_func: FunctionType, py_file: str) -> caching.InTreeCacheLocator | None:
+        is_installed = {"site-packages", "dist-packages"} & set(Path(py_file).parts)
+        return None if is_installed else super().from_function(py_func, py_file)
+
+
+class _Places(caching.CompileResultCacheImpl):
+    _locator_classes = [  # noqa: RUF012
+        caching.UserProvidedCacheLocator,
+        _BesideUninstalledSource,
+        caching.UserWideCacheLocator,
+        *caching.CompileResultCacheImpl._locator_classes,
+    ]
+
+
 class _NamedCache(caching.FunctionCache):
     """The digest is in the function's name, hence in the file name: the index need only tell CPUs apart."""
+
+    _impl_class = _Places
 
     def __init__(self, function: FunctionType, reuse: bool) -> None:
         super().__init__(function)
