@@ -277,7 +277,12 @@ def analyse(
         warnings += [*checks.on_tests(tests) * (not misfits), *checks.on_groups(groups), *checks.on_shape(fit)]
         warnings += [*fit.unsupported, *fit.data.rounding_notes]
         notes = [checks.agreement(fit, tests)] * (not (misfits or checks.on_tests(tests) or fit.data.is_failure_free))
-        notes += [*agreed * bool(comparison), *(comparison.notes if comparison else ()), *hints]
+        notes += [
+            *agreed * bool(comparison and comparison.ranking[1:]),
+            *(comparison.notes if comparison else ()),
+            *hints,
+        ]
+        notes += checks.on_order(records)
         verdict: Verdict = "poor" if misfits else "caution" if warnings else "sound"
         told = (*said, *findings(fit, power_law, level, conditions), *ahead)
     return Analysis(

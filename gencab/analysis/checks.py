@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
+import numpy as np
 import scipy
 
 from ..errors import InputError
@@ -17,7 +18,7 @@ from ..kinds.inputs import prepared
 from ..kinds.lifetimes.records import Lifetimes
 from ..kinds.read import reading_of
 from ..kinds.reading.layout import Reading
-from ..modelling import Conditions, Model
+from ..modelling import Conditions, Model, Records
 from ..tables.dialect import quoted
 from ..tables.survey import Column, surveyed
 from ..words import listed, plural
@@ -138,6 +139,19 @@ def on_reach(fit: Estimate, answers: Sequence[Answer]) -> list[str]:
     if 0 < fit.data.evidence < _FEW_FAILURES:
         found.append(f"With only {plural(fit.data.evidence, fit.data.counted)}, one model cannot be told from another.")
     return found
+
+
+def on_order(data: Records) -> list[str]:
+    """Sorted lives look just like the log of one repairable unit, so the choice between them is stated."""
+    if not isinstance(data, Lifetimes) or len(data) < 3 or data.is_signed or data.covariates or data.cause is not None:
+        return []
+    lower, upper = data.lower, data.upper
+    are_times = np.all(lower[:-1] == upper[:-1]) and np.all(np.diff(lower) >= 0) and np.all(data.count == 1)
+    are_periods = np.all(lower < upper) and np.all(lower[1:] == upper[:-1]) and upper[-1] < math.inf
+    return [
+        "Each failure is taken to end the life of a unit of its own. If they all befell one unit, which was repaired "
+        "each time, give --repairable (repairable=True in Python)."
+    ] * bool(are_times or are_periods)
 
 
 def _may_matter(column: Column) -> bool:

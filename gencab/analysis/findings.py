@@ -69,6 +69,11 @@ def _of_lives(fit: Estimate, level: float, longest: float) -> list[str]:
     if fit.model.name == "weibull" and "shape" not in fit.fixed:
         shape, course = _against_one(fit, level, *_COURSES)
         return [f"The Weibull shape is {shape}, so {course}."]
+    if fit.model.name == "exponential":
+        return [
+            "The answers take the failure rate as constant, which this data cannot show. If the Weibull shape is known "
+            "from like units, give it with --shape (shape= in Python)."
+        ]
     life = fit.member
     if not isinstance(life, Distribution) or fit.fixed or fit.data.covariates or life.is_unbounded:
         return []

@@ -9,8 +9,9 @@ import numpy as np
 from ..kernels import Reals, evaluate
 from ..kernels.calls import gradients
 from ..modelling import Integer, Location
+from ..modelling.observations import Observations
 from ..optimizer.settings import Precision
-from .artefacts import EDGE, SIMPLER_MARGIN
+from .artefacts import EDGE, SIMPLER_MARGIN, SPIKE_PENALTY
 from .corners import change_points
 from .curvature import hessian
 from .maxima import LEVEL, Candidate, Diagnostics, Fault
@@ -28,6 +29,10 @@ _FLAT_REACH_FROM_LIMIT = 0.09
 _NEAR_LIMIT = 1e-4
 # In genes, a step that stays clear of a limit; and the error in the scaled curvature that could not hide a flat ridge.
 _QUICK_STEP, _ASYMMETRY = 0.1 * EDGE, 0.1 * _LEAST_BEND
+# The least change that a search resolves, as a share of a value or in a gene. It stays further off a kink.
+_LEAST_CHANGE, _LEAST_AT_KINK = 1e-13, 1e-10
+# Only a spike loses so much log-likelihood by such a change.
+_PLUNGE = 10.0
 
 
 def _is_clearly_curved(rows: list[list[float]]) -> bool:
@@ -124,8 +129,27 @@ def _walk(diagnostics: Diagnostics, candidate: Candidate, index: int, side: int)
     return (here, height) if is_far or height > candidate.loglik + 10 * LEVEL else None
 
 
+def _is_held_by_rounding(diagnostics: Diagnostics, candidate: Candidate) -> bool:
+    """A spike whose width can shrink for ever ends as a peak, once it is too narrow to be placed any better."""
+    space, values, loglik = diagnostics.space, candidate.values, diagnostics.objective.inner
+    # A regression on computed numbers may truly have residuals of that size.
+    if space.model.records_type is Observations:
+        return False
+    places = [place for place, axis in zip(space.places, space.axes, strict=True) if not axis.levels]
+    step, floor = np.zeros(len(values)), candidate.loglik - _PLUNGE
+    nudged = space.decode(candidate.genes + [_LEAST_AT_KINK if axis.kinked else _LEAST_CHANGE for axis in space.axes])
+    step[places] = (_LEAST_CHANGE * np.abs(values) + np.abs(nudged - values))[places]
+    if evaluate(loglik, (values + step)[None])[0] > floor:
+        return False
+    steps = np.diag(step)[places]
+    return bool(np.any((evaluate(loglik, values + steps) < floor) & (evaluate(loglik, values - steps) < floor)))
+
+
 def _identified(diagnostics: Diagnostics, candidate: Candidate, walks: int) -> Candidate:
     space, genes = diagnostics.space, candidate.genes
+    if _is_held_by_rounding(diagnostics, candidate):
+        text = "the likelihood rises without limit as the scatter vanishes, since the model can match the data exactly"
+        return replace(candidate, fault=Fault("spike", text), penalty=SPIKE_PENALTY)
     for index in _suspects(diagnostics, candidate):
         ends = [end for side in (1, -1) if (end := _walk(diagnostics, candidate, index, side))]
         if not ends:

@@ -174,3 +174,21 @@ def test_the_reason_owns_up_to_a_better_model_that_was_left_aside():
     result = gencab.analyse(SHARED / "data" / "turbine_wheels.csv")
     assert (result.comparison.ranking[0].model, result.fit.model.name) == ("normal", "weibull")
     assert "leaving aside those with negative lives" in result.reason
+
+
+def test_one_late_failure_gets_the_exponential_and_is_told_what_that_assumes():
+    result = gencab.analyse(gencab.Lifetimes([900, 300, 500, 700], [1, 0, 0, 0]))
+    assert by_quantity(result)["mean"].estimate == pytest.approx(2400)
+    assert "take the failure rate as constant" in result.findings[0]
+
+
+def test_times_in_order_are_told_that_they_may_be_the_repairs_of_one_unit():
+    time = quantiles(2.5, 1000, 12)
+    told = [any("--repairable" in note for note in gencab.analyse(rows).notes) for rows in (time, time[::-1])]
+    assert told == [True, False]
+
+
+def test_a_warranty_chart_is_pointed_to_its_layout():
+    chart = pd.DataFrame({"Month": ["May", "June"], "Sold": [90, 70], "June": [3, None], "July": [4, 2]})
+    with pytest.raises(gencab.InputError, match="--layout nevada"):
+        gencab.analyse(chart)

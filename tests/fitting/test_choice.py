@@ -120,3 +120,32 @@ def test_the_quick_proof_of_curvature_never_passes_what_the_eigenvalues_would_do
     for bad in (np.nan, np.inf, -np.inf):
         assert not _is_clearly_curved([[9.0, bad], [bad, 9.0]])
         assert not _is_clearly_curved([[9.0, 0.0], [0.0, bad]])
+
+
+PERFECT = {
+    "one failure, after all suspensions": gencab.Lifetimes([13760, 7798, 12011, 13467], [1, 0, 0, 0]),
+    "ties": gencab.Lifetimes([5.3] * 3),
+    "a line through two stresses": gencab.Lifetimes([100.0, 400.3], covariates={"load": [1.0, 2.0]}),
+}
+
+
+@pytest.mark.parametrize("family", ["normal", "gumbel", "inverse-gaussian", "weibull", "lognormal"])
+@pytest.mark.parametrize("case", PERFECT)
+def test_a_scatter_that_can_shrink_to_nothing_gives_no_maximum(family, case):
+    data = PERFECT[case]
+    model = gencab.regression(family, ["load"]) if data.covariates else family
+    assert gencab.fit(model, data).status == "no-maximum"
+
+
+def test_wear_without_scatter_has_no_maximum():
+    time = np.tile(np.arange(1.0, 6), 2)
+    data = gencab.Degradation(time, 1.37 * time, np.repeat(["a", "b"], 5))
+    assert gencab.fit("wiener-process", data).status == "no-maximum"
+
+
+@pytest.mark.parametrize("family", ["normal", "inverse-gaussian", "lognormal"])
+def test_a_scatter_that_is_tiny_but_real_has_its_maximum(family):
+    time = 1e8 + np.random.default_rng(0).normal(size=300)
+    fit = gencab.fit(family, time)
+    assert fit.status == "ok"
+    assert fit.loglik == pytest.approx(-150 * np.log(2 * np.pi * np.e * time.var()), abs=0.01)

@@ -17,7 +17,7 @@ from ..reading.cast import Cast
 from ..reading.events import EventLayout
 from ..reading.reader import Lives, Reader
 from ..reading.request import Request, naming
-from .nevada import cast_chart, chart_rows
+from .nevada import cast_chart, chart_rows, looks_like_chart
 from .records import Lifetimes
 from .roles import CHECKS, cast_bounds, cast_lists
 from .row_checks import require_positive
@@ -29,7 +29,13 @@ class _LifetimeLayout(EventLayout):
 
     def cast(self, cast: Cast) -> None:
         if cast.request.layout is None:
-            super().cast(cast)
+            try:
+                super().cast(cast)
+            except InputError as error:
+                if not looks_like_chart(cast):
+                    raise
+                cure = "For a warranty chart of shipments and returns, give --layout nevada (layout= in Python)."
+                raise InputError(f"{error} {cure}") from None
         elif str(cast.request.layout).lower() == "nevada":
             cast_chart(cast)
         else:

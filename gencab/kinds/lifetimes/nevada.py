@@ -19,6 +19,15 @@ _PERIOD = re.compile(r"month|week|quarter|year|date|period|lot|batch|cohort")
 _SUMS = re.compile(r"total|sum\b|cumul|remain|surviv|suspen|rate|percent|%")
 
 
+def looks_like_chart(cast: Cast) -> bool:
+    """Whether a column of shipments comes before several of numbers, with gaps where nothing was in service yet."""
+    numbers = [column for column in cast.columns.values() if column.kind == "numbers"]
+    return any(
+        _SHIPPED.search(column.name.text) and len(later := numbers[place + 1 :]) > 1 and later[0].has_blanks
+        for place, column in enumerate(numbers)
+    )
+
+
 def cast_chart(cast: Cast) -> None:
     """The shipments are the `count`. Any column before them names the rows, and those after them are the periods."""
     for role in cast.roles.keys() - {"count"}:
