@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from ..errors import InputError
 from ..fitting.estimate import Estimate
 from ..kinds.lifetimes.records import Lifetimes
@@ -12,6 +14,15 @@ from ..modelling.rounding import WAYS
 
 # Readings are rounded up more often than not, so another way must be this much better in BIC.
 _MARGIN = 2.0
+
+
+def in_steps(data: Lifetimes, grid: Rounding) -> Lifetimes:
+    """A survivor with the time of a failure outlived its step. Else the two overlap, which flatters rounding down."""
+    found = data.as_intervals(grid)
+    times, first = np.unique(data.lower[data.exact], return_index=True)
+    place = np.minimum(times.searchsorted(data.lower), len(times) - 1)
+    ends = found.upper[data.exact][first][place]
+    return found.copy_with(lower=np.where(np.isinf(data.upper) & (times[place] == data.lower), ends, found.lower))
 
 
 def unrounded(
@@ -23,7 +34,7 @@ def unrounded(
     for way in WAYS if grid.even else ["up"]:
         tried = replace(grid, way=way)
         try:
-            fit = fit_to(data.as_intervals(tried))
+            fit = fit_to(in_steps(data, tried))
         except InputError:
             continue
         if not fit.is_spike and fit.bic < needed:

@@ -75,3 +75,13 @@ def test_plain_weibull_samples_seldom_get_a_larger_model():
 def test_two_real_populations_are_still_found():
     data = gencab.simulate("weibull-mixture", MIXTURE, 100)
     assert gencab.compare(data, ["weibull", "lognormal", "weibull-mixture"]).best.model.name == "weibull-mixture"
+
+
+def test_monthly_counts_with_survivors_in_each_month_keep_their_shape():
+    """The expected counts of four shipments, which are 1 to 4 months old."""
+    months = np.arange(1.0, 5)
+    failed = -np.expm1(-((np.arange(5) / 6) ** 2.5))
+    counts = np.rint(5000 * np.append(np.diff(failed) * (5 - months), 1 - failed[1:]))
+    data = gencab.Lifetimes(np.tile(months, 2), np.repeat([1, 0], 4), counts)
+    best = gencab.compare(data, ["weibull", "gumbel", "lognormal"]).ranking[0]
+    assert best.fit.params == pytest.approx({"shape": 2.5, "scale": 6}, rel=0.01)
