@@ -275,7 +275,7 @@ def analyse(
         misfits, (disputed, agreed) = checks.misfits(fit, tests), checks.on_rivals(found, rivals)
         warnings = [*misfits, *ignored, *_outside(fit, conditions), *checks.on_reach(fit, found), *disputed]
         warnings += [*checks.on_tests(tests) * (not misfits), *checks.on_groups(groups), *checks.on_shape(fit)]
-        warnings += [*fit.unsupported, *fit.data.rounding_notes]
+        warnings += [*fit.unsupported, *checks.on_rounding(whole, fit)]
         notes = [checks.agreement(fit, tests)] * (not (misfits or checks.on_tests(tests) or fit.data.is_failure_free))
         notes += [
             *agreed * bool(comparison and comparison.ranking[1:]),

@@ -141,6 +141,19 @@ def on_reach(fit: Estimate, answers: Sequence[Answer]) -> list[str]:
     return found
 
 
+def on_rounding(records: Records, fit: Estimate) -> list[str]:
+    """Rounded times that were fitted as intervals no longer carry their own note."""
+    grid = records.rounding
+    if fit.data.rounding_notes or grid is None or not (grid.matters and grid.even and isinstance(records, Lifetimes)):
+        return list(fit.data.rounding_notes)
+    step = f"{grid.steps[0]:.4g}"
+    return [
+        f"The data cannot show for sure which way its times were rounded. Another way moves the lives by up to {step}, "
+        f"which the limits leave out. If it was to the nearest, give --resolution {step} (resolution= in Python); if "
+        "not, give each failure as an interval."
+    ]
+
+
 def on_order(data: Records) -> list[str]:
     """Sorted lives look just like the log of one repairable unit, so the choice between them is stated."""
     if not isinstance(data, Lifetimes) or len(data) < 3 or data.is_signed or data.covariates or data.cause is not None:

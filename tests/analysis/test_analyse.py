@@ -192,3 +192,11 @@ def test_a_warranty_chart_is_pointed_to_its_layout():
     chart = pd.DataFrame({"Month": ["May", "June"], "Sold": [90, 70], "June": [3, None], "July": [4, 2]})
     with pytest.raises(gencab.InputError, match="--layout nevada"):
         gencab.analyse(chart)
+
+
+def test_coarse_times_are_not_called_sound_until_their_rounding_is_given():
+    table = pd.DataFrame({"time": np.maximum(np.rint(quantiles(2.5, 6, 400)), 1)})
+    guessed, told = gencab.analyse(table), gencab.analyse(table, resolution=1)
+    assert any("--resolution 1 " in warning for warning in guessed.warnings)
+    assert told.verdict == "sound"
+    assert by_quantity(told)["B10"].estimate == pytest.approx(stats.weibull_min.ppf(0.1, 2.5, scale=6), rel=0.03)
