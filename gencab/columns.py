@@ -128,6 +128,11 @@ def codes(names: np.ndarray) -> tuple[list[Any], np.ndarray]:
     return list(places), np.fromiter(map(places.__getitem__, listed), np.int64, len(listed))
 
 
+def unit_index(unit: np.ndarray | None, rows: int) -> np.ndarray:
+    """Each row's place among the units. Without names, all rows are of one."""
+    return np.zeros(rows, int) if unit is None else codes(unit)[1]
+
+
 def named(what: str, table: object) -> dict[str, np.ndarray]:
     """The columns of a dict or a DataFrame; none for None."""
     if table is None:

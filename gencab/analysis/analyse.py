@@ -71,7 +71,7 @@ def _chosen(
         if not isinstance(data, Lifetimes):
             raise InputError("A known shape is for lifetimes. For other records, give it to `fit` as a fixed value.")
         model = regression("weibull", transforms) if transforms else "weibull"
-        fit = maximise(*prepared(model, data.copy_with(cause=None)), fixed={"shape": shape}, seed=seed)
+        fit = maximise(*prepared(model, data), fixed={"shape": shape}, seed=seed)
         return Choice(fit, f"weibull was fitted with the shape of {shape:g} that you gave (Weibayes)."), None
     if data.is_failure_free:
         raise InputError(

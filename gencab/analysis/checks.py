@@ -3,9 +3,9 @@
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 
 import numpy as np
-import scipy
 
 from ..errors import InputError
 from ..fitting.estimate import Estimate
@@ -22,7 +22,7 @@ from ..modelling import Conditions, Model, Records
 from ..tables.dialect import quoted
 from ..tables.survey import Column, surveyed
 from ..words import listed, plural
-from .groups import Groups
+from .groups import Groups, ratio_pvalue
 
 # Simulated samples for a plain model, and for one with parts, whose fits take longer. The least p is 1 / (1 + this).
 _REPLICATES, _FEW_REPLICATES = 99, 39
@@ -174,16 +174,14 @@ def _may_matter(column: Column) -> bool:
     return column.kind == "numbers" and not is_other
 
 
-def _gain(reading: Reading, options: Mapping[str, object], model: Model, key: str) -> float:
-    """The p-value of a column's effect as a covariate."""
+def _pvalue_as_covariate(
+    reading: Reading, options: Mapping[str, object], model: Model, plain: Estimate, key: str
+) -> float:
     data = reading_of(reading.table, [model], {**options, "covariates": [key]}).records
-    plain, larger = (
-        maximise(*prepared(one, records), True)
-        for one, records in ((model, reading.records), (regression(model, [key]), data))
-    )
+    larger = maximise(*prepared(regression(model, [key]), data), True)
     if plain.is_spike or larger.is_spike:
         return 1.0
-    return float(scipy.special.chdtrc(larger.free - plain.free, max(2 * (larger.loglik - plain.loglik), 0.0)))
+    return ratio_pvalue(larger.loglik - plain.loglik, larger.free - plain.free)
 
 
 def on_columns(reading: Reading, options: Mapping[str, object], model: Model) -> tuple[list[str], list[str]]:
@@ -198,14 +196,14 @@ def on_columns(reading: Reading, options: Mapping[str, object], model: Model) ->
         if is_life and column.name.is_mode and len(column.labels) > 2 - (column in columns)
     ]
     hints = [f"To see each failure mode on its own, give --cause {quoted(column.key)}." for column in modes[:1]]
-    warnings = []
+    warnings, plain = [], cache(lambda: maximise(*prepared(model, reading.records), True))
     tried = [column for column in columns if not column.name.is_mode and _may_matter(column)]
     for column in (
         tried[:_MOST_COLUMNS] if not reading.records.covariates and not reading.records.is_failure_free else ()
     ):
         with suppress(InputError):
             # A column that only failures have a value in says nothing of the units.
-            if not column.has_blanks and _gain(reading, options, model, column.key) < _MATTERS:
+            if not column.has_blanks and _pvalue_as_covariate(reading, options, model, plain(), column.key) < _MATTERS:
                 key, is_hot = quoted(column.key), column.name.has(frozenset({"celsius", "degc"}))
                 ways = [f"--by {key}"] * (len(column.labels) <= _MOST_LEVELS)
                 ways += [f"--covariate {key}{':arrhenius' * is_hot}"] * (column.kind == "numbers")

@@ -73,7 +73,7 @@ def _fitted(model: str, data: Records, fixed: dict[str, float] | None = None, qu
         return maximise(*prepared(model, data), quietly, fixed=fixed)
 
 
-def _chance(gain: float, freedom: int) -> float:
+def ratio_pvalue(gain: float, freedom: int) -> float:
     return float(scipy.special.chdtrc(freedom, max(2 * gain, 0.0)))
 
 
@@ -124,18 +124,26 @@ def _common_family(data: Records, parts: dict[str, Records]) -> tuple[str, dict[
     return best, found[best]
 
 
-def _gain_of_groups(model: str, by: str, data: Records) -> float:
+def _loglik_apart(model: str, by: str, data: Records) -> float:
     """A group without failures can have lives as long as it likes, and so a likelihood of 1."""
     parts = [_fitted(model, part) for part in _split(data, by).values() if not part.is_failure_free]
     if any(part.is_spike for part in parts):
         raise InputError("A group has no maximum.")
-    return sum(part.loglik for part in parts) - _fitted(model, data.copy_with(covariates=FrozenDict())).loglik
+    return sum(part.loglik for part in parts)
+
+
+def _pooled(model: str, data: Records) -> Estimate:
+    return _fitted(model, data.copy_with(covariates=FrozenDict()))
+
+
+def _gain_of_groups(model: str, by: str, data: Records) -> float:
+    return _loglik_apart(model, by, data) - _pooled(model, data).loglik
 
 
 def _test_of_groups(model: str, by: str, data: Records, fits: dict[str, Estimate], seed: int) -> float:
-    pooled, parts = _fitted(model, data.copy_with(covariates=FrozenDict())), _split(data, by)
-    gain = _gain_of_groups(model, by, data)
-    pvalue = _chance(gain, sum(fits[name].free if name in fits else 1 for name in parts) - pooled.free)
+    pooled, parts = _pooled(model, data), _split(data, by)
+    gain = _loglik_apart(model, by, data) - pooled.loglik
+    pvalue = ratio_pvalue(gain, sum(fits[name].free if name in fits else 1 for name in parts) - pooled.free)
     if min(fit.data.evidence for fit in fits.values()) < _AMPLE and _IN_DOUBT[0] < pvalue < _IN_DOUBT[1]:
         resampling = Resampling(int(np.clip(_FITS / (len(parts) + 1), 39, 199)), seed, 1)
         with suppress(InputError):
@@ -163,7 +171,7 @@ def by_column(data: Records, by: str, asked: Asked) -> Groups:
         if pvalue <= 0.05 and len(fits) > 1 and isinstance(data, Lifetimes):
             some = data.take(np.isin([columns.label(value) for value in data.covariates[by]], list(fits)))
             scaled = maximise(*prepared(regression(model, {by: "categorical"}), some), True)
-            chance = _chance(sum(fit.loglik for fit in fits.values()) - scaled.loglik, len(fits) - 1)
+            chance = ratio_pvalue(sum(fit.loglik for fit in fits.values()) - scaled.loglik, len(fits) - 1)
             how = (
                 "Their scatter differs too, so no one factor relates their lives"
                 if chance <= 0.05
@@ -208,10 +216,10 @@ def by_cause(data: Lifetimes, by: str, asked: Asked) -> Groups:
     # With one shape, each cause has a fixed share of the hazard, and so of the failures.
     one_shape = pooled.loglik + sum(count * math.log(count / total) for count in counts.values())
     shapes = len(names) - len(thin) - 1 + bool(thin)
-    pvalue = _chance(joint.loglik - pooled.loglik + total * math.log(len(names)), shapes + len(names) - 1)
+    pvalue = ratio_pvalue(joint.loglik - pooled.loglik + total * math.log(len(names)), shapes + len(names) - 1)
     found = [f"The causes {'differ' if pvalue <= 0.05 else 'are not shown to differ'} ({_p(pvalue)})."]
     if shapes and len(thin) < len(names):
-        chance = _chance(joint.loglik - one_shape, shapes)
+        chance = ratio_pvalue(joint.loglik - one_shape, shapes)
         how = (
             "Their shapes differ, so their shares of the failures change with age"
             if chance <= 0.05

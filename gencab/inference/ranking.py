@@ -25,7 +25,7 @@ from ..modelling.observations import Observations
 from ..progress import listening, report
 from ..tables.loading import is_table
 from ..words import plural
-from .unrounding import in_steps, unrounded
+from .unrounding import in_intervals, unrounded
 
 CRITERIA = {"bic": "BIC", "aicc": "AICc", "aic": "AIC"}
 # Third parameters, of any kind, gain more by chance than any criterion allows, most of all with few failures. So they
@@ -109,7 +109,7 @@ def rank(
     if grid is not None and grid.matters and isinstance(data, Lifetimes):
         # Taken as exact, rounded times have a shape of their own, which a flexible model would fit.
         grid = unrounded(partial(_plainest_fit, chosen, seed), data, grid)[1]
-        recorded, data = data, in_steps(data, grid)
+        recorded, data = data, in_intervals(data, grid)
         notes.append(f"The failure times look rounded {grid.way}, to {grid}, so each is fitted as an interval.")
         if (data.lower > recorded.lower)[~recorded.exact].any():
             notes.append("A suspension with the time of a failure is taken to have outlived that interval.")

@@ -16,7 +16,7 @@ from ..modelling.rounding import WAYS
 _MARGIN = 2.0
 
 
-def in_steps(data: Lifetimes, grid: Rounding) -> Lifetimes:
+def in_intervals(data: Lifetimes, grid: Rounding) -> Lifetimes:
     """A survivor with the time of a failure outlived its step. Else the two overlap, which flatters rounding down."""
     found = data.as_intervals(grid)
     times, first = np.unique(data.lower[data.exact], return_index=True)
@@ -34,7 +34,7 @@ def unrounded(
     for way in WAYS if grid.even else ["up"]:
         tried = replace(grid, way=way)
         try:
-            fit = fit_to(in_steps(data, tried))
+            fit = fit_to(in_intervals(data, tried))
         except InputError:
             continue
         if not fit.is_spike and fit.bic < needed:

@@ -57,17 +57,17 @@ def is_installed(module: types.ModuleType | None) -> bool:
     if module is None or module.__name__ == "__main__":
         return False
     file = vars(module).get("__file__") or next(iter(vars(module).get("__path__", ())), None)
-    return package_of(module) in sys.stdlib_module_names if file is None else _is_in_a_library(file)
+    return package_of(module) in sys.stdlib_module_names if file is None else is_in_a_library(file)
 
 
 def is_a_loose_file(name: str) -> bool:
     """Whether a module that is not yet imported would be found outside the installed ones."""
     spec = find_spec(name)
-    return spec is not None and spec.has_location and not _is_in_a_library(str(spec.origin))
+    return spec is not None and spec.has_location and not is_in_a_library(str(spec.origin))
 
 
 @cache
-def _is_in_a_library(file: str) -> bool:
+def is_in_a_library(file: str) -> bool:
     standard = (Path(os.__file__).parent, Path(sys.base_exec_prefix, "DLLs"))
     return any(folder in standard or folder.name in ("site-packages", "dist-packages") for folder in Path(file).parents)
 

@@ -246,7 +246,7 @@ def remaining_life(fit: Result, limit: float, level: float = 0.95) -> Outlook:
     (last, levels, errors), rows = model.latest(fit.values, data), []
     speeds = model.speeds(fit.values, data)[data.unit_codes[1][last]]
     for speed, *state in zip(speeds, levels, errors, data.time[last], strict=True):
-        life = process.copy_with(clock=process.clock._replace(speed=speed)).time_left(limit, *state)
+        life = process.at_speed(speed).time_left(limit, *state)
         rows.append((life.mean(), *life.ppf([0.5, tail, 1 - tail])) if life else (0.0,) * 4)
     units = {"unit": data.unit[last].tolist(), "time": data.time[last], "level": levels}
     units |= dict(zip(("mean", "median", "low", "high"), np.array(rows).T, strict=True))

@@ -194,7 +194,7 @@ def degradation(fit: Result, ax: Axes | None = None, limit: float | None = None)
     nearest = np.abs(np.log(speeds[:, None] / drawn)).argmin(axis=1)
     colours = PARTS if len(drawn) > 1 else [MODEL]
     for place, speed in enumerate(drawn):
-        own, row = process.copy_with(clock=process.clock._replace(speed=speed)), np.argmax(speeds == speed)
+        own, row = process.at_speed(speed), np.argmax(speeds == speed)
         time = np.linspace(0, data.time[nearest == place].max(), 200)[1:]
         low, high = (_level_below(own, time, share) for share in (0.025, 0.975))
         band = "95% of units" if len(drawn) == 1 else None

@@ -222,7 +222,7 @@ def _groups(data: Recurrences, name: str) -> dict[str, np.ndarray]:
         return {f"{name} {columns.label(value)}": column == value for value in values}
     if column.dtype.kind == "O":
         return {}
-    third = np.searchsorted(np.quantile(column[data.history.row[data.history.first]], [1 / 3, 2 / 3]), column)
+    third = np.searchsorted(np.quantile(column[data.first_rows], [1 / 3, 2 / 3]), column)
     groups = (third == k for k in np.unique(third))
     return {f"{name} {column[rows].min():.4g} to {column[rows].max():.4g}": rows for rows in groups}
 

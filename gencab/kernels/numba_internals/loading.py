@@ -7,7 +7,6 @@ import io
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
-from pathlib import Path
 from types import FunctionType
 from typing import Any
 
@@ -22,6 +21,7 @@ from numba.core.runtime import rtsys
 from numba.core.typing.templates import Signature
 
 from ..cache_files import is_intact, sealed
+from ..origins import is_in_a_library
 
 _LOG = logging.getLogger("gencab.compile")
 
@@ -92,8 +92,7 @@ class _BesideUninstalledSource(caching.InTreeCacheLocator):
 
     @classmethod
     def from_function(cls, py_func: FunctionType, py_file: str) -> caching.InTreeCacheLocator | None:
-        is_installed = {"site-packages", "dist-packages"} & set(Path(py_file).parts)
-        return None if is_installed else super().from_function(py_func, py_file)
+        return None if is_in_a_library(py_file) else super().from_function(py_func, py_file)
 
 
 class _Places(caching.CompileResultCacheImpl):

@@ -5,7 +5,6 @@ Levels that fall are the same, mirrored.
 
 import math
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from ...modelling import Distribution, Model, Observations, Parameter, Rate, Rec
 from ...modelling.formulas.likelihood_model import likelihood_model
 from ...words import plural
 from .clock import Clocked, clocked, span_of
-from .passage import GAMMA_PASSAGE, Passage, log_share_below
+from .passage import GAMMA_PASSAGE, log_share_below
 from .process import POWER, WearModel, WearProcess
 from .records import Degradation
 from .views import Rises, gamma_rises
@@ -96,8 +95,7 @@ class GammaProcess(WearProcess):
         if self.clock.power != 1:
             return super()._passage(sense, margins, shares, age)
         plain = GAMMA_PASSAGE.member(np.array([self.values[0] * self.clock.speed, self.values[1] * margins @ shares]))
-        tails, moment = partial(self.passage_tails, sense), partial(self.passage_moment, sense)
-        return plain if len(margins) == 1 else Passage.of(plain, tails, moment, self.clock, age, margins, shares)
+        return plain if len(margins) == 1 else self._passage_as(plain, sense, margins, shares, age)
 
 
 def log_far_below(shape: Reals, x: Reals) -> Reals:

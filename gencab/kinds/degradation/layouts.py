@@ -85,8 +85,7 @@ class _DegradationLayout(Layout):
         with table.locating(reader.keys):
             time = reader.times("time").values
             if cast.has("level"):
-                covariates = {name: table.values(key) for name, key in cast.covariates.items()}
-                reader.parts |= dict.fromkeys(cast.covariates.values(), "covariates")
+                covariates = reader.covariates()
                 level, unit = reader.numbers("level"), reader.labels("unit")
                 data = Degradation(time, level, unit, resolution, covariates=covariates)
                 cast.request.check(data)

@@ -109,8 +109,15 @@ class WearProcess(Member):
         return self._passage(sense, margin - error * scipy.special.ndtri(below), np.full(_LEVELS, 1 / _LEVELS), age)
 
     def _passage(self, sense: int, margins: Reals, shares: Reals, age: float) -> Distribution:
+        return self._passage_as(self, sense, margins, shares, age)
+
+    def _passage_as(self, source: Member, sense: int, margins: Reals, shares: Reals, age: float) -> Distribution:
+        """With the model and the parameters of `source`."""
         tails, moment = partial(self.passage_tails, sense), partial(self.passage_moment, sense)
-        return Passage.of(self, tails, moment, self.clock, age, margins, shares)
+        return Passage.of(source, tails, moment, self.clock, age, margins, shares)
+
+    def at_speed(self, speed: float) -> Self:
+        return self.copy_with(clock=self.clock._replace(speed=speed))
 
     def starting_at(self, level: float) -> Self:
         return self.copy_with(model=self.model.copy_with(starts=np.array([level])))

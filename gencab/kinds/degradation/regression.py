@@ -47,7 +47,7 @@ class _WearRegression(WearModel, WithCovariates):
 
     def member(self, values: Reals) -> WearProcess:
         process, longer = super().member(values), self._conditions.effects(values).item() if self._conditions else 0.0
-        return process.copy_with(clock=process.clock._replace(speed=math.exp(min(-longer, 700))))
+        return process.at_speed(math.exp(min(-longer, 700)))
 
     def under(self, values: Reals, conditions: Conditions) -> Member:
         """The process at these covariates; or, with a limit among them, the time to that."""

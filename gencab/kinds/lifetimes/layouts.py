@@ -78,8 +78,7 @@ def _lifetimes(reader: Reader) -> Lifetimes:
         entry = reader.times("entry").values[origins] if cast.has("entry") else None
         cutoff = reader.times("cutoff", open_ended=True).values[origins] if cast.has("cutoff") else None
         weight = reader.numbers("weight")[origins] if cast.has("weight") else None
-        covariates = {name: reader.table.values(key)[origins] for name, key in cast.covariates.items()}
-        reader.parts |= dict.fromkeys(cast.covariates.values(), "covariates")
+        covariates = {name: column[origins] for name, column in reader.covariates().items()}
         causes = reader.labels("cause")
     if not len(origins):
         raise InputError(f"{reader.table.source} is empty: no row holds a unit.")

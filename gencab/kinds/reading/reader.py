@@ -48,6 +48,10 @@ class Reader:
     def numbers(self, role: str) -> Reals:
         return self.table.numbers(self.note(role))
 
+    def covariates(self) -> dict[str, np.ndarray]:
+        self.parts |= dict.fromkeys(self.cast.covariates.values(), "covariates")
+        return {name: self.table.values(key) for name, key in self.cast.covariates.items()}
+
     def labels(self, role: str) -> np.ndarray | None:
         return self.table.labels(self.note(role)) if role in self.keys else None
 

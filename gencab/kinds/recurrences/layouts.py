@@ -52,8 +52,7 @@ class _RecurrenceLayout(EventLayout):
 
     def build(self, reader: Reader) -> Recurrences:
         cast, table = reader.cast, reader.table
-        covariates = {name: table.values(key) for name, key in cast.covariates.items()}
-        reader.parts |= dict.fromkeys(cast.covariates.values(), "covariates")
+        covariates = reader.covariates()
         with table.locating(reader.keys):
             unit = reader.labels("unit")
             unit = None if unit is None else columns.labels("unit", unit)
@@ -94,7 +93,7 @@ class _RecurrenceLayout(EventLayout):
 def _ends(reader: Reader, unit: np.ndarray | None, time: Reals, failed: np.ndarray) -> tuple[np.ndarray, Reals]:
     """For the units whose end of observation has no row: its latest row, and its end, where something gives it."""
     cast = reader.cast
-    index = np.zeros(len(time), int) if unit is None else columns.codes(unit)[1]
+    index = columns.unit_index(unit, len(time))
     first_rows = np.unique(index, return_index=True)[1]
     order = np.lexsort((time, index))
     latest = order[np.append(np.diff(index[order]) != 0, True)]

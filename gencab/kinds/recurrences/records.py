@@ -92,7 +92,7 @@ class Recurrences(FailureTimes):
                 rule = f"it ends the observation of unit {self.unit_codes[0][history.unit[k]]}, which has a later row"
                 columns.require("event", 1.0 * self.event, np.arange(len(self)) != history.row[k], f"{rule}. {_IF_PM}")
         for name, column in self.covariates.items():
-            is_alike = column == column[history.row[history.first]][self.unit_codes[1]]
+            is_alike = column == column[self.first_rows][self.unit_codes[1]]
             columns.require(name, column, is_alike, "every row of a repairable unit must give the same covariate")
 
     @classmethod
@@ -127,7 +127,7 @@ class Recurrences(FailureTimes):
         gap = columns.times_and_events(gap, event, "gap")[0]
         unit = None if unit is None else columns.labels("unit", unit)
         columns.same_length(gap=gap, unit=unit)
-        index = np.zeros(len(gap), int) if unit is None else columns.codes(unit)[1]
+        index = columns.unit_index(unit, len(gap))
         order = np.argsort(index, kind="stable")
         time = np.empty(len(gap))
         for rows in np.split(order, np.flatnonzero(np.diff(index[order])) + 1):
@@ -144,6 +144,10 @@ class Recurrences(FailureTimes):
     @cached_property
     def history(self) -> History:
         return history_of(self.unit_codes[1], self.time, self.event, self.preventive, self.entry, self.grouped is None)
+
+    @property
+    def first_rows(self) -> np.ndarray:
+        return self.history.row[self.history.first]
 
     @property
     def is_plain(self) -> bool:

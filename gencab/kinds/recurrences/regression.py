@@ -36,12 +36,12 @@ class RepairRegression(Kijima, WithCovariates):
         return self
 
     def for_data(self, data: Recurrences) -> "RepairRegression":
-        rows = data.history.row[data.history.first]
+        rows = data.first_rows
         table = {name: column[rows] for name, column in self._used(data.covariates).items()}
         return self.copy_with(**self._with_coefficients(self._parameters_for(data), table, rows))
 
     def _of_units(self, data: Recurrences) -> Exposure:
-        rows = data.history.row[data.history.first]
+        rows = data.first_rows
         return self.exposure_to({name: column[rows] for name, column in data.covariates.items()})
 
     def _row_hazards(self, data: Recurrences, cursor: Reals) -> Struct:

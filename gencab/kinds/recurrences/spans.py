@@ -87,7 +87,7 @@ def read_counts(reader: Reader, unit: np.ndarray | None, covariates: Mapping[str
     if cast.has("entry"):
         start = reader.times("entry").values
     else:
-        index = np.zeros(len(end), int) if unit is None else columns.codes(unit)[1]
+        index = columns.unit_index(unit, len(end))
         order, start = np.lexsort((end, index)), np.empty(len(end))
         start[order] = np.where(np.diff(index[order], prepend=-1) != 0, 0.0, np.roll(end[order], 1))
     count = reader.numbers("count")
@@ -111,7 +111,7 @@ def entries(reader: Reader, unit: np.ndarray | None, time: Reals, states: np.nda
         return np.where(states == State.SKIP, 0.0, entry)
     if not np.any(starts & (time != 0)):
         return None
-    index = np.zeros(len(time), int) if unit is None else columns.codes(unit)[1]
+    index = columns.unit_index(unit, len(time))
     columns.times("time", np.where(states == State.SKIP, 0.0, time))
     order, entry = np.lexsort((time, index)), np.zeros(len(time))
     order = order[states[order] != State.SKIP]
@@ -147,7 +147,7 @@ def _opened(rows: list[int], time: Reals, states: np.ndarray, name: str) -> list
 
 def _require_one_start(reader: Reader, unit: np.ndarray | None) -> None:
     start = reader.times("start").values
-    index = np.zeros(len(start), int) if unit is None else columns.codes(unit)[1]
+    index = columns.unit_index(unit, len(start))
     cure = f"If each row is a span of its age, give {naming('entry', reader.keys['start'])} and {naming('time')}"
     is_alike = start == start[np.unique(index, return_index=True)[1]][index]
     columns.require("start", start, is_alike, f"a unit has one first reading of its meter. {cure}")
